@@ -1,0 +1,28 @@
+"""Lay out, wire, size and cost a rooftop solar system from a roof outline and a load."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from roofplan.layout.arrange import lay_out
+    from roofplan.plan import make_plan
+    from roofplan.readers.site_file import load_site
+    from roofplan.site.errors import InputError, RoofplanError
+
+__version__ = "0.1.0"
+__all__ = ["InputError", "RoofplanError", "lay_out", "load_site", "make_plan"]
+
+_HOMES = {
+    "InputError": "site.errors",
+    "RoofplanError": "site.errors",
+    "lay_out": "layout.arrange",
+    "load_site": "readers.site_file",
+    "make_plan": "plan",
+}
+
+
+def __getattr__(name: str) -> Any:
+    # Imported on first use, so that the command line starts quickly.
+    if name not in _HOMES:
+        raise AttributeError(f"module 'roofplan' has no attribute {name!r}")
+    return getattr(import_module(f"roofplan.{_HOMES[name]}"), name)

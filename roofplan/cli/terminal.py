@@ -1,0 +1,96 @@
+"""What every command prints the same way: tables, findings, assumptions, JSON and progress."""
+
+import sys
+import time
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+import click
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+    from roofplan.site.findings import Assumption, Finding, Progress
+
+_COLOURS = {"error": "bold red", "warning": "yellow", "info": "dim"}
+_QUIET_SECONDS = 2
+
+
+def console(*, stderr: bool = False) -> "Console":
+    """A console that takes no text as markup, since names come from users."""
+    from rich.console import Console
+
+    piped = not (sys.stderr if stderr else sys.stdout).isatty()
+    return Console(stderr=stderr, markup=False, highlight=False, emoji=False, width=120 if piped else None)
+
+
+def print_headline(text: str) -> None:
+    console().print(text, style="bold", soft_wrap=True)
+
+
+def print_table(rows: Iterable[Sequence[object]], *, header: Sequence[str] = (), right: Iterable[int] = ()) -> None:
+    """Aligned columns without rules. `right` lists the columns that hold numbers."""
+    from rich.table import Table
+
+    cells = [[str(cell) for cell in row] for row in rows]
+    table, numeric = Table(box=None, show_header=bool(header), padding=(0, 0, 0, 2)), set(right)
+    for index, title in enumerate(header or [""] * max(map(len, cells), default=0)):
+        table.add_column(title, justify="right" if index in numeric else "left", overflow="fold")
+    for row in cells:
+        table.add_row(*row)
+    with (out := console()).capture() as captured:
+        out.print(table)
+    click.echo("\n".join(line.rstrip() for line in captured.get().splitlines()))
+
+
+def print_assumptions(assumptions: Iterable["Assumption"]) -> None:
+    if text := "; ".join(f"{item.key} = {item.value}" for item in dict.fromkeys(assumptions)):
+        console().print(f"Assumed: {text}", style="dim")
+
+
+def print_findings(findings: Iterable["Finding"]) -> None:
+    """Findings on standard error, worst first."""
+    from roofplan.site.findings import worst_first
+
+    out = console(stderr=True)
+    for finding in worst_first(findings):
+        text = f"{finding.severity}: {finding.message} {finding.remedy}".strip()
+        out.print(text, style=_COLOURS[finding.severity], soft_wrap=True)
+
+
+def print_json(document: Mapping[str, Any]) -> None:
+    from roofplan.writers.sections.notes import json_text
+
+    click.echo(json_text(document).encode(), nl=False)
+
+
+def finish(findings: Iterable["Finding"]) -> None:
+    """Print the findings, and exit with status 1 if one is an error."""
+    from roofplan.site.findings import has_error
+
+    findings = list(findings)
+    print_findings(findings)
+    if has_error(findings):
+        raise click.exceptions.Exit(1)
+
+
+@contextmanager
+def progress_bar() -> Iterator["Progress"]:
+    """Progress on standard error: a bar on a terminal, else a line now and then once work has run long."""
+    if not sys.stderr.isatty():
+        last = time.monotonic()
+
+        def log(step: str, done: int, total: int) -> None:
+            nonlocal last
+            if time.monotonic() - last > _QUIET_SECONDS:
+                last = time.monotonic()
+                click.echo(f"{step}: {done:,} of {total:,}", err=True)
+
+        yield log
+        return
+    from rich.progress import Progress as Bar
+
+    with Bar(console=console(stderr=True), transient=True) as bar:
+        task = bar.add_task("Working", total=None)
+        yield lambda step, done, total: bar.update(task, description=step, completed=done, total=total)

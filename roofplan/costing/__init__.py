@@ -1,0 +1,1 @@
+"""Bill of materials, cash flows, life-cycle cost and carbon."""

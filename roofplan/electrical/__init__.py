@@ -1,0 +1,1 @@
+"""Strings, cable routes, voltage drop and protection."""

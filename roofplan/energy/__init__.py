@@ -1,0 +1,1 @@
+"""Hourly yield with shade, wind, battery dispatch and I-V curves."""

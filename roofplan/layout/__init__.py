@@ -1,0 +1,1 @@
+"""Usable area, the packer and feasibility."""

@@ -1,0 +1,179 @@
+"""What a layout is. Shapes are as seen from above, in the site's frame; areas are of the true surface."""
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+from shapely import Polygon
+from shapely.geometry.base import BaseGeometry
+
+from roofplan.layout.plane import Plane
+from roofplan.site.findings import Assumption, Finding
+from roofplan.site.frame import Floats
+from roofplan.site.module import Module
+from roofplan.site.racks import Mounting
+
+Ints = NDArray[np.int64]
+Mask = NDArray[np.bool_]
+
+
+@dataclass(frozen=True, eq=False)
+class Solid:
+    """An upright prism: an obstacle, a tree or a neighbour."""
+
+    name: str
+    kind: str
+    outline: Polygon
+    top: float
+    """The z of its top."""
+    clearance: float = 0.0
+
+
+@dataclass(frozen=True)
+class DesignSun:
+    """The sun that decides the pitch. Angles are in degrees."""
+
+    declination: float
+    hour: float
+    altitude: float
+    azimuth: float
+    profile_angle: float
+    """Its height above the roof surface, seen along the rows; over 90 when it stands behind them."""
+    at_floor: bool
+    """Whether `min_sun_altitude` cut the window short."""
+
+
+@dataclass(frozen=True)
+class Rack:
+    """One row's cross-section. Lengths are in metres, along or square to the roof surface."""
+
+    mounting: Mounting
+    orientation: Literal["landscape", "portrait", "mixed"]
+    tilt: float
+    """From the horizontal; for east-west racks, from the roof surface."""
+    azimuth: float
+    """The way the modules face; for east-west racks, the way the first face does."""
+    modules_high: int
+    along: float
+    """A module's side along the row."""
+    up: float
+    """A module's side up the rack."""
+    gap: float
+    slant: float
+    """The length of one face, up its slope."""
+    depth: float
+    """What the rack covers, front to back."""
+    rise: float
+    standoff: float
+    pitch: float
+    """The least front-to-front distance between rows."""
+    sun: DesignSun | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Modules:
+    """Modules as parallel arrays. A module's id is its index plus one."""
+
+    corners: Floats
+    """Shape (n, 4, 3): low left, low right, high right, high left, seen from in front."""
+    roof: Ints
+    """Index into `Layout.roofs`."""
+    row: Ints
+    """Modules of one row share a front edge line and a rack. Numbered on each roof from 0, front to back."""
+    run: Ints
+    """Modules side by side on one pair of rails share a run, and follow one another in the arrays. Site-wide."""
+
+    def __len__(self) -> int:
+        return len(self.corners)
+
+    def take(self, which: Mask | Ints) -> "Modules":
+        """Some of the modules. A run that loses one from its middle becomes two."""
+        index = np.arange(len(self))[which]
+        run = self.run[index]
+        starts = (np.diff(run, prepend=-1) != 0) | (np.diff(index, prepend=-2) != 1)
+        return Modules(self.corners[index], self.roof[index], self.row[index], np.cumsum(starts) - 1)
+
+    @cached_property
+    def centres(self) -> Floats:
+        return self.corners.mean(axis=1)
+
+    @cached_property
+    def normals(self) -> Floats:
+        across = np.cross(self.corners[:, 1] - self.corners[:, 0], self.corners[:, 3] - self.corners[:, 0])
+        return across / np.linalg.norm(across, axis=1, keepdims=True)
+
+    @cached_property
+    def tilts(self) -> Floats:
+        return np.degrees(np.arccos(np.clip(self.normals[:, 2], -1, 1))).round(3)
+
+    @cached_property
+    def azimuths(self) -> Floats:
+        """Compass degrees; 180 for a level module."""
+        facing = np.degrees(np.arctan2(self.normals[:, 0], self.normals[:, 1])).round(3) % 360
+        return np.where(self.tilts > 0, facing, 180.0)
+
+
+@dataclass(frozen=True, eq=False)
+class RoofLayout:
+    """One roof plane: what was kept clear, and the rack that went on it."""
+
+    name: str
+    plane: Plane
+    outline: Polygon
+    area: float
+    setback: float
+    """The least setback of any edge."""
+    parapet: float
+    obstacles: tuple[Solid, ...]
+    inside_setback: BaseGeometry
+    shadows: BaseGeometry
+    walkways: BaseGeometry
+    keep_outs: BaseGeometry
+    usable: BaseGeometry
+    rack: Rack
+    hours: tuple[float, float] | None
+    """The shade-free solar hours, or None when a pitch or a ground cover ratio was given."""
+    min_sun_altitude: float
+    capacity: int
+    """How many modules the packer fitted, before any target."""
+    upper_bound: int
+    """No layout of this rack on this usable area holds more."""
+    losses: dict[str, float] = field(default_factory=dict)
+    """Square metres lost to setbacks, obstacles, keep_outs, walkways and shade, each counted once."""
+    rule: str | None = None
+    """The rule preset applied, in words."""
+    ballast: float | None = None
+    load_limit: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    module: Module
+    roofs: tuple[RoofLayout, ...]
+    modules: Modules
+    neighbours: tuple[Solid, ...] = ()
+    target: int | None = None
+    findings: tuple[Finding, ...] = ()
+    assumptions: tuple[Assumption, ...] = ()
+
+    @property
+    def module_count(self) -> int:
+        return len(self.modules)
+
+    @property
+    def kwp(self) -> float:
+        return self.module_count * self.module.power / 1000
+
+    @property
+    def capacity(self) -> int:
+        return sum(roof.capacity for roof in self.roofs)
+
+    @property
+    def fits(self) -> bool:
+        return self.module_count >= (self.target or 1)
+
+    def keeping(self, which: Mask | Ints) -> "Layout":
+        """This layout with only some of its modules, numbered afresh."""
+        return replace(self, modules=self.modules.take(which))

@@ -1,0 +1,1 @@
+"""Many roofs at once."""

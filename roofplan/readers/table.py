@@ -1,0 +1,143 @@
+"""Rows of cells from CSV or XLSX, however a spreadsheet saved them."""
+
+import csv
+import io
+import math
+import re
+import zipfile
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from roofplan.readers.text import decode, read_bytes
+from roofplan.site.errors import InputError
+from roofplan.site.limits import MAX_FILE_BYTES, MAX_TEXT_BYTES
+
+_SEPARATORS = "\t;,|"
+_GROUPING = re.compile(r"(?<=\d)[ \u00a0\u202f'’](?=\d{3}\b)")
+
+
+@dataclass(frozen=True)
+class Row:
+    line: int
+    cells: tuple[str, ...]
+
+    def cell(self, column: int | None) -> str:
+        return self.cells[column] if column is not None and column < len(self.cells) else ""
+
+
+@dataclass(frozen=True)
+class Table:
+    """The rows that are not empty, with their cells trimmed. Titles and the header are among them."""
+
+    path: Path
+    rows: tuple[Row, ...]
+    separator: str | None
+    """None for a workbook."""
+
+    def place(self, row: Row) -> str:
+        return f"{self.path}, {'line' if self.separator else 'row'} {row.line}"
+
+    def decimal_mark(self, cells: Iterable[str]) -> str | None:
+        """The decimal mark that `cells` show, or None where they could be read either way."""
+        marks = {mark for cell in cells if (mark := _evident_mark(cell))}
+        if len(marks) == 1:
+            return marks.pop()
+        return "." if not marks and self.separator in (",", None) else None
+
+    def number(self, row: Row, column: int, mark: str | None) -> float:
+        """The number in one cell, given the table's `decimal_mark`."""
+        try:
+            return parse_number(row.cell(column), mark)
+        except ValueError as error:
+            raise InputError(f"{self.place(row)}, column {column + 1}", str(error)) from None
+
+
+def read_table(path: Path) -> Table:
+    data = read_bytes(path, limit=MAX_TEXT_BYTES)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(path, "this is an old or locked Excel workbook.", "Save it as XLSX or CSV.")
+    if data.startswith(b"PK"):
+        return Table(path, _kept(_workbook_rows(data, path)), None)
+    text = decode(data, path)
+    stated = re.match(r'"?sep=(.)"?\s*\n', text, re.IGNORECASE)
+    if stated:
+        text = "\n" + text[stated.end() :]
+    separator = stated[1] if stated else _separator(text)
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    try:
+        return Table(path, _kept((reader.line_num, cells) for cells in reader), separator)
+    except csv.Error as error:
+        place = f"{path}, line {reader.line_num}"
+        raise InputError(place, f"this is not valid CSV ({error}).", "Look for a missing quotation mark.") from None
+
+
+def parse_number(text: str, mark: str | None = ".") -> float:
+    """Read 1234.5, 1,234.5, 1.234,5 or 1 234,5. `mark` settles 1,234; without it that is an error."""
+    body = _GROUPING.sub("", text.strip()).replace("−", "-")
+    own = _evident_mark(body) or mark
+    if own is None and re.fullmatch(r"[-+]?\d+[.,]\d+", body):
+        raise ValueError(f"{text!r} could be a decimal or thousands. Drop the thousands mark, or add a decimal place.")
+    group = "." if own == "," else ","
+    if group in body and not re.match(rf"[-+]?\d{{1,3}}(\{group}\d{{2,3}})*\{group}\d{{3}}(?![\d{group}])", body):
+        body = "?"
+    try:
+        value = float(body.replace(group, "").replace(",", ".").replace("_", "?"))
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value):
+        raise ValueError(f"{text!r} is not a number. Write digits only." if text else "the cell is empty. Fill it in.")
+    return value
+
+
+def _evident_mark(cell: str) -> str | None:
+    if not re.fullmatch(r"[-+]?[\d.,]*\d([eE][-+]?\d+)?", cell) or not (marks := re.findall("[.,]", cell)):
+        return None
+    if len(set(marks)) == 2:
+        return marks[-1]
+    if len(marks) > 1:
+        return "," if marks[0] == "." else "."
+    return None if re.fullmatch(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", cell) else marks[0]
+
+
+def _separator(text: str) -> str:
+    lines = [re.sub(r'"[^"]*"', "", line) for line in text[:100_000].split("\n") if line.strip()][:200]
+
+    def agreement(separator: str) -> int:
+        counts = Counter(line.count(separator) for line in lines if separator in line)
+        return max(counts.values(), default=0)
+
+    # A tie goes to the earlier separator, since commas may be decimal marks.
+    best = max(_SEPARATORS, key=agreement)
+    return best if agreement(best) else ","
+
+
+def _kept(rows: Iterable[tuple[int, Iterable[str]]]) -> tuple[Row, ...]:
+    trimmed = (Row(line, tuple(cell.strip().strip("\u200b\ufeff") for cell in cells)) for line, cells in rows)
+    return tuple(row for row in trimmed if any(row.cells))
+
+
+def _workbook_rows(data: bytes, path: Path) -> list[tuple[int, list[str]]]:
+    """The first sheet that holds a number."""
+    import openpyxl
+
+    try:
+        if sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(data)).infolist()) > MAX_FILE_BYTES:
+            raise InputError(path, f"the workbook unpacks to over {MAX_FILE_BYTES / 1e6:.0f} MB.", "Save it as CSV.")
+        rows: list[tuple[object, ...]] = []
+        for sheet in openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets:
+            rows = list(sheet.iter_rows(values_only=True))
+            if any(re.fullmatch(r"[\d.,]+", str(cell)) for row in rows for cell in row):
+                break
+    except InputError:
+        raise
+    except Exception as error:  # openpyxl lets many kinds through for a damaged file
+        raise InputError(path, f"the workbook cannot be read ({error}).", "Save it again as XLSX or CSV.") from None
+    return [(line, [_cell_text(cell) for cell in row]) for line, row in enumerate(rows, 1)]
+
+
+def _cell_text(cell: object) -> str:
+    if isinstance(cell, float) and re.fullmatch(r"-?\d+\.\d{3}", repr(cell)):
+        return f"{cell!r}0"  # a stored number must never pass for thousands
+    return "" if cell is None else str(cell)

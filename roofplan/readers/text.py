@@ -1,0 +1,83 @@
+"""The one place where bytes are read and decoded."""
+
+import codecs
+from pathlib import Path
+
+from roofplan.site.errors import InputError, did_you_mean
+from roofplan.site.limits import MAX_FILE_BYTES, MAX_TEXT_BYTES
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def check_file(path: Path, *, limit: int = MAX_FILE_BYTES) -> None:
+    """Refuse a path that is missing, not a plain file, empty or larger than `limit` bytes."""
+    try:
+        if not path.exists():
+            siblings = [p.name for p in path.parent.glob(f"*{path.suffix}")] if path.parent.is_dir() else []
+            hint = did_you_mean(path.name, siblings)
+            raise InputError(path, "there is no such file.", hint if hint.startswith("Did") else "Check the path.")
+        if not path.is_file():
+            raise InputError(path, "this is not a file.", "Give the path of a file.")
+        size = path.stat().st_size
+    except (OSError, ValueError) as error:
+        raise InputError(path, f"the file cannot be opened ({error}).", "Check the path.") from None
+    if size == 0:
+        raise InputError(path, "the file is empty.", "Save or export it again.")
+    if size > limit:
+        raise InputError(path, f"the file has {size / 1e6:,.0f} MB; the limit is {limit / 1e6:,.0f}.", "Split it.")
+
+
+def read_bytes(path: Path, *, limit: int = MAX_FILE_BYTES) -> bytes:
+    check_file(path, limit=limit)
+    try:
+        return path.read_bytes()
+    except OSError as error:
+        raise InputError(path, f"the file cannot be read ({error.strerror}).", "Check its permissions.") from None
+
+
+def read_text(path: Path, *, limit: int = MAX_TEXT_BYTES) -> str:
+    return decode(read_bytes(path, limit=limit), path)
+
+
+def decode(data: bytes, place: object) -> str:
+    """Text with \\n line ends, from UTF-8, UTF-16, UTF-32 or a legacy code page."""
+    encoding = _encoding_of(data)
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        cause = f"byte {error.start} is not valid {encoding}; the file may be cut short."
+        raise InputError(place, cause, "Save it again as UTF-8.") from None
+    if "\0" in text:
+        raise InputError(place, "this is not a text file.", "Check that it is the right file, saved as plain text.")
+    return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
+
+
+def _encoding_of(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:4096]
+    if head.count(0) > len(head) / 4:
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        data.decode("utf-8")
+    except UnicodeDecodeError:
+        return _code_page(data)
+    return "utf-8"
+
+
+def _code_page(data: bytes) -> str:
+    # In Western text accents stand among plain letters; a detector misjudges such sparse evidence.
+    high = bytes(byte >= 0x80 for byte in data[:200_000])
+    if b"\1\1\1" not in high and not set(data) & {0x81, 0x8D, 0x8F, 0x90, 0x9D}:
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(data).best()
+    return best.encoding if best else "latin-1"

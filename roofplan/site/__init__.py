@@ -1,0 +1,1 @@
+"""The input model, units, errors and findings."""

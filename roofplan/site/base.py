@@ -1,0 +1,72 @@
+"""The base class and the value types that every section of a site file shares."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal, get_args, get_origin
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    ValidationInfo,
+    field_validator,
+)
+
+from roofplan.site.units import to_metres, to_slope_degrees
+
+
+def _mentions(annotation: Any, wanted: Any) -> bool:
+    here = wanted in (annotation, get_origin(annotation))
+    return here or any(_mentions(inner, wanted) for inner in get_args(annotation))
+
+
+class Section(BaseModel):
+    """One table of a site file. Each field's docstring is its entry in the reference and the JSON Schema."""
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True
+    )
+
+    @field_validator("*", mode="before")
+    @classmethod
+    def _regular(cls, value: Any, info: ValidationInfo) -> Any:
+        if not isinstance(value, bool | str):
+            return value
+        annotation = cls.model_fields[info.field_name or ""].annotation
+        if isinstance(value, bool) and not _mentions(annotation, bool):
+            raise ValueError("true and false have no meaning here. Give a value.")
+        return value.strip().lower() if isinstance(value, str) and _mentions(annotation, Literal) else value
+
+
+def _length(value: Any) -> Any:
+    return to_metres(value) if isinstance(value, str) else value
+
+
+def _slope(value: Any) -> Any:
+    return to_slope_degrees(value) if isinstance(value, str) else value
+
+
+def _beside_site_file(path: Path, info: ValidationInfo) -> Path:
+    folder: Path = (info.context or {}).get("folder", Path())
+    found = folder / path.expanduser()
+    # A site file written on Windows may use backslashes.
+    return found if found.exists() else folder / Path(str(path).replace("\\", "/")).expanduser()
+
+
+_AS_METRES = BeforeValidator(_length, json_schema_input_type=float | str)
+
+Coordinate = Annotated[float, Field(ge=-1e8, le=1e8), _AS_METRES]
+Length = Annotated[float, Field(ge=0, le=20_000), _AS_METRES]
+PositiveLength = Annotated[float, Field(gt=0, le=20_000), _AS_METRES]
+Slope = Annotated[float, Field(ge=0, lt=90), BeforeValidator(_slope, json_schema_input_type=float | str)]
+Azimuth = Annotated[float, Field(ge=0, le=360)]
+Point = tuple[Coordinate, Coordinate]
+Positive = Annotated[float, Field(gt=0, le=1e15)]
+NonNegative = Annotated[float, Field(ge=0, le=1e15)]
+Fraction = Annotated[float, Field(ge=0, le=1)]
+Efficiency = Annotated[float, Field(gt=0, le=1)]
+Count = Annotated[int, Field(ge=0, le=10_000_000)]
+PositiveCount = Annotated[int, Field(ge=1, le=10_000_000)]
+Monthly = Annotated[tuple[NonNegative, ...], Field(min_length=12, max_length=12)]
+FilePath = Annotated[Path, AfterValidator(_beside_site_file)]

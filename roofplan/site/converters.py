@@ -1,0 +1,56 @@
+"""Inverters and charge controllers."""
+
+from typing import Literal
+
+from roofplan.site.base import Efficiency, Positive, PositiveCount
+from roofplan.site.prices import Priced
+from roofplan.site.sources import PartSource
+
+
+class ArrayInputs(Priced, PartSource):
+    """The nameplate limits of a device that strings are wired to."""
+
+    max_voltage: Positive | None = None
+    """The highest DC voltage that an input may see, V."""
+    mppt_min: Positive | None = None
+    """The bottom of the tracking window, V."""
+    mppt_max: Positive | None = None
+    """The top of the tracking window, V."""
+    inputs: PositiveCount = 1
+    """Independent inputs (trackers)."""
+    max_input_current: Positive | None = None
+    """The highest working current of one input, A."""
+    max_short_circuit_current: Positive | None = None
+    """The highest short-circuit current of one input, A."""
+
+
+class Inverter(ArrayInputs):
+    """The inverter, or the converter of a battery system."""
+
+    kind: Literal["string", "hybrid", "micro", "battery"] | None = None
+    """Default: battery for an off-grid system, hybrid for a hybrid one, else string."""
+    power: Positive | None = None
+    """Continuous AC rating of one, W or VA."""
+    surge_power: Positive | None = None
+    """What one gives for a few seconds, W or VA."""
+    efficiency: Efficiency = 0.96
+    """DC to AC."""
+    battery_voltage: Positive | None = None
+    """The battery bus that it is made for, V."""
+    ac_voltage: Positive | None = None
+    """AC voltage, line to line if three-phase, V."""
+    phases: Literal[1, 3] | None = None
+    """AC phases."""
+
+
+class Controller(ArrayInputs):
+    """The charge controller of an off-grid system."""
+
+    kind: Literal["mppt", "pwm"] = "mppt"
+    """How it draws from the array."""
+    current: Positive | None = None
+    """Current rating of one, A."""
+    efficiency: Efficiency = 0.97
+    """Array to battery bus."""
+    battery_voltage: Positive | None = None
+    """The battery bus that it is made for, V."""

@@ -1,0 +1,58 @@
+"""What a stage says beside its numbers: findings, assumptions and progress."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+from pydantic import BaseModel
+
+Severity = Literal["error", "warning", "info"]
+SEVERITIES: tuple[Severity, ...] = ("error", "warning", "info")
+
+Progress = Callable[[str, int, int], None]
+"""Called with a step's name, how much of it is done, and its total."""
+
+
+def no_progress(step: str, done: int, total: int) -> None:
+    """The `Progress` of a caller who is not watching."""
+
+
+@dataclass(frozen=True)
+class Finding:
+    """The outcome of a design check. An error means "does not fit" or "unsafe", and exit status 1."""
+
+    code: str
+    severity: Severity
+    message: str
+    remedy: str = ""
+
+
+@dataclass(frozen=True)
+class Assumption:
+    """A default that moved the result. `key` is the site file key that replaces it."""
+
+    key: str
+    value: str
+
+
+def assumed(section: BaseModel, prefix: str, *keys: str) -> list[Assumption]:
+    """Those of `keys` that the user left at their default in `section`."""
+    left = [(key, getattr(section, key)) for key in keys if key not in section.model_fields_set]
+    return [Assumption(f"{prefix}.{key}", _as_text(value)) for key, value in left if value is not None]
+
+
+def has_error(findings: Iterable[Finding]) -> bool:
+    return any(finding.severity == "error" for finding in findings)
+
+
+def worst_first(findings: Iterable[Finding]) -> tuple[Finding, ...]:
+    """Each distinct finding once, errors first."""
+    return tuple(sorted(dict.fromkeys(findings), key=lambda finding: SEVERITIES.index(finding.severity)))
+
+
+def _as_text(value: object) -> str:
+    if isinstance(value, tuple):
+        return f"[{', '.join(map(_as_text, value))}]"
+    if isinstance(value, bool):
+        return str(value).lower()
+    return f"{value:g}" if isinstance(value, float) else str(value)

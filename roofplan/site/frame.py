@@ -1,0 +1,55 @@
+"""The way back from a site's local frame (metres, x east, y true north) to the file that it came from."""
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from pyproj import Proj
+
+Floats = NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class GeoFrame:
+    """A transverse Mercator projection with true scale and true north at the local origin."""
+
+    longitude: float
+    latitude: float
+
+    def to_local(self, lonlat: Floats) -> Floats:
+        return np.stack(self._projection()(lonlat[..., 0], lonlat[..., 1]), axis=-1)
+
+    def to_lonlat(self, xy: Floats) -> Floats:
+        return np.stack(self._projection()(xy[..., 0], xy[..., 1], inverse=True), axis=-1)
+
+    def _projection(self) -> "Proj":
+        from pyproj import Proj
+
+        return Proj(proj="tmerc", lon_0=self.longitude, lat_0=self.latitude, ellps="WGS84")
+
+
+@dataclass(frozen=True)
+class DrawingFrame:
+    """A CAD drawing's coordinates. The default is the local frame itself."""
+
+    metres_per_unit: float = 1.0
+    insunits: int = 6
+    """The DXF `$INSUNITS` code of those units."""
+    origin: tuple[float, float] = (0.0, 0.0)
+    """The local origin, in drawing units."""
+    north: float = 0.0
+    """Where true north points in the drawing: degrees clockwise from its +y axis."""
+
+    def to_local(self, points: Floats) -> Floats:
+        return (points[..., :2] - self.origin) @ self._turn().T * self.metres_per_unit
+
+    def to_drawing(self, xy: Floats) -> Floats:
+        return xy[..., :2] @ self._turn() / self.metres_per_unit + self.origin
+
+    def _turn(self) -> Floats:
+        cos, sin = math.cos(math.radians(self.north)), math.sin(math.radians(self.north))
+        return np.array([[cos, -sin], [sin, cos]])

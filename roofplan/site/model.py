@@ -1,0 +1,108 @@
+"""The whole site: what a site file says, validated."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, PrivateAttr
+
+from roofplan.site.base import FilePath, Section
+from roofplan.site.converters import Controller, Inverter
+from roofplan.site.cost import CostSettings
+from roofplan.site.drawing import DrawingSettings
+from roofplan.site.electrical import ElectricalSettings
+from roofplan.site.errors import InputError
+from roofplan.site.findings import Finding
+from roofplan.site.frame import DrawingFrame, GeoFrame
+from roofplan.site.load import Load
+from roofplan.site.module import Module
+from roofplan.site.plant import Battery, Generator, Grid, Turbine
+from roofplan.site.racks import LayoutSettings
+from roofplan.site.roof import Neighbour, Roof
+from roofplan.site.simulation import OptimiseSettings, SimulationSettings
+from roofplan.site.sizing import SizingSettings, System
+from roofplan.site.weather import Losses, Weather
+
+FORMAT = 1
+
+
+class Location(Section):
+    """Where the site is. It may be left out when the outline is georeferenced."""
+
+    latitude: Annotated[float, Field(ge=-90, le=90)]
+    """Degrees, north positive."""
+    longitude: Annotated[float, Field(ge=-180, le=180)] | None = None
+    """Degrees, east positive."""
+
+
+@dataclass(frozen=True)
+class Origin:
+    """What the readers learnt about where a site came from."""
+
+    path: Path | None = None
+    geo: GeoFrame | None = None
+    drawing: DrawingFrame | None = None
+    inputs: tuple[Path, ...] = ()
+    """Every file that the site names. None of them is ever overwritten."""
+    findings: tuple[Finding, ...] = ()
+
+
+class Site(Section):
+    """A site file."""
+
+    format: Literal[1] = 1
+    """The version of the file format."""
+    name: str = "site"
+    """The site's name. Default: the file's."""
+    note: str = ""
+    """A remark to carry to the report."""
+    catalogue: FilePath | None = None
+    """A TOML file of the user's own parts."""
+    location: Location | None = None
+    module: Module = Field(default_factory=Module)
+    roof: tuple[Roof, ...] = ()
+    neighbour: tuple[Neighbour, ...] = ()
+    layout: LayoutSettings = Field(default_factory=LayoutSettings)
+    load: Load | None = None
+    system: System = Field(default_factory=System)
+    sizing: SizingSettings = Field(default_factory=SizingSettings)
+    inverter: Inverter | None = None
+    controller: Controller | None = None
+    battery: Battery | None = None
+    turbine: Turbine | None = None
+    generator: Generator | None = None
+    grid: Grid = Field(default_factory=Grid)
+    electrical: ElectricalSettings = Field(default_factory=ElectricalSettings)
+    cost: CostSettings | None = None
+    weather: Weather | None = None
+    losses: Losses = Field(default_factory=Losses)
+    simulation: SimulationSettings = Field(default_factory=SimulationSettings)
+    optimise: OptimiseSettings = Field(default_factory=OptimiseSettings)
+    drawing: DrawingSettings = Field(default_factory=DrawingSettings)
+
+    _origin: Origin = PrivateAttr(default_factory=Origin)
+
+    @property
+    def origin(self) -> Origin:
+        return self._origin
+
+    def with_origin(self, origin: Origin) -> Self:
+        copy = self.model_copy()
+        copy._origin = origin
+        return copy
+
+    def place(self, key: str = "") -> str:
+        """The file and the key, for an error message."""
+        return ", ".join(filter(None, [str(self.origin.path or self.name), key]))
+
+    @property
+    def kind(self) -> Literal["off-grid", "grid-tied", "hybrid"]:
+        return self.system.kind or ("off-grid" if self.battery or self.controller else "grid-tied")
+
+    @property
+    def latitude(self) -> float:
+        if self.location is None:
+            raise InputError(
+                self.place(), "the latitude is not known.", "Pass --lat, or give latitude under [location]."
+            )
+        return self.location.latitude

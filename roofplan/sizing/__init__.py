@@ -1,0 +1,1 @@
+"""From a load to the array, battery, inverter, controller and turbine."""

@@ -1,0 +1,1 @@
+"""Sun angles, row spacing and shadows."""
