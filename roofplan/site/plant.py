@@ -1,8 +1,18 @@
 """Batteries, wind turbines, generators and the grid."""
 
-from roofplan.site.base import Efficiency, NonNegative, Positive, PositiveLength, Section
+from itertools import pairwise
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from roofplan.site.base import Efficiency, Fraction, NonNegative, Positive, PositiveLength, Section
+from roofplan.site.load import Month
 from roofplan.site.prices import Priced
 from roofplan.site.sources import PartSource
+
+Strategy = Literal["load-following", "cycle-charging"]
+Rate = Annotated[float, Field(gt=0, le=20)]
+WindSpeed = Annotated[float, Field(ge=0, le=100)]
 
 
 class Battery(Priced, PartSource):
@@ -16,6 +26,14 @@ class Battery(Priced, PartSource):
     """The share of the capacity that may be used."""
     efficiency: Efficiency = 0.85
     """Round-trip efficiency."""
+    charge_rate: Rate = 0.25
+    """The fastest charge, kW for each kWh of capacity (the C rate)."""
+    discharge_rate: Rate = 0.5
+    """The fastest discharge, kW for each kWh of capacity."""
+    cycles: Positive | None = None
+    """Cycles to `depth_of_discharge` before it is worn out. Default: only `life` counts."""
+    backup_reserve: Fraction = 0
+    """The share of the usable capacity that is kept for outages while the grid is on."""
 
     @property
     def kwh(self) -> float:
@@ -33,6 +51,32 @@ class Turbine(Priced, PartSource):
     """The share of the wind's power that it takes."""
     hub_height: PositiveLength = 20
     """Hub height above the ground."""
+    power_curve: Annotated[tuple[tuple[WindSpeed, NonNegative], ...], Field(min_length=2)] | None = None
+    """Pairs of [wind speed in m/s, power in W]. Default: from the rotor, or else the rated power and speed."""
+    cut_in_speed: WindSpeed = 3
+    """Without a curve, the wind speed at which it starts, m/s."""
+    rated_speed: WindSpeed = 11
+    """Without a curve or a rotor diameter, the wind speed at which it reaches its rated power, m/s."""
+    cut_out_speed: WindSpeed = 25
+    """Without a curve, the wind speed at which it stops, m/s."""
+    shear_exponent: Fraction = 1 / 7
+    """The exponent of the power law that carries the wind up to the hub."""
+    roughness: Annotated[float, Field(gt=0, le=3)] | None = None
+    """The ground's roughness length, for the logarithmic law in place of `shear_exponent`, m."""
+    altitude: Annotated[float, Field(ge=-500, le=6000)] = 0
+    """Height of the site above the sea, for the air's density, m."""
+    bus: Literal["ac", "dc"] | None = None
+    """Where it feeds in. Default: dc (the battery bus) off the grid, else ac."""
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if any(first[0] >= second[0] for first, second in pairwise(self.power_curve or ())):
+            raise ValueError("the power curve's speeds do not rise. List [m/s, W] pairs from the lowest speed.")
+        if not self.cut_in_speed < self.rated_speed <= self.cut_out_speed:
+            raise ValueError("the speeds are out of order. Give cut_in_speed < rated_speed ≤ cut_out_speed.")
+        if self.roughness and "shear_exponent" in self.model_fields_set:
+            raise ValueError("roughness and shear_exponent each set the wind shear. Keep one.")
+        return self
 
 
 class Generator(Priced, PartSource):
@@ -46,6 +90,29 @@ class Generator(Priced, PartSource):
     """Litres an hour for each rated kW, while it runs."""
     fuel_slope: NonNegative = 0.273
     """Litres for each kWh made."""
+    min_load: Fraction = 0.25
+    """The least that it gives while it runs, as a share of its rating."""
+    life_hours: Positive = 15_000
+    """Running hours until it is replaced."""
+    maintenance_per_hour: NonNegative = 0
+    """The cost of upkeep for each hour that one runs."""
+    strategy: Strategy = "load-following"
+    """Load following makes only what the load lacks; cycle charging runs hard and charges the battery."""
+    set_point: Fraction = 0
+    """In cycle charging, the state of charge up to which it keeps running once started."""
+
+
+class Outage(Section):
+    """A power cut that comes at a fixed time."""
+
+    start: Annotated[int, Field(ge=0, le=23)]
+    """The clock hour at which it starts."""
+    hours: Annotated[int, Field(ge=1, le=8760)]
+    """How long it lasts, hours."""
+    every_days: Annotated[int, Field(ge=1, le=365)] = 1
+    """Days from one to the next."""
+    months: Annotated[tuple[Month, ...], Field(min_length=1)] | None = None
+    """The months in which it comes, with 1 for January. Default: all."""
 
 
 class Grid(Section):
@@ -55,3 +122,13 @@ class Grid(Section):
     """Price of a kWh bought."""
     export_tariff: NonNegative | None = None
     """Price of a kWh sold."""
+    import_limit: NonNegative | None = None
+    """The most that may be drawn, W. Default: no limit."""
+    export_limit: NonNegative | None = None
+    """The most that may be fed in, W; 0 forbids export. Default: no limit."""
+    outage: tuple[Outage, ...] = ()
+    """Power cuts at fixed times."""
+    random_outages: Annotated[int, Field(ge=0, le=2000)] = 0
+    """Power cuts a year at random times."""
+    random_outage_hours: Annotated[int, Field(ge=1, le=8760)] = 2
+    """How long each of those lasts, hours."""
