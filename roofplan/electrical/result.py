@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from roofplan.layout.result import Ints, Layout
+from roofplan.site.converters import Controller, Inverter
 from roofplan.site.findings import Assumption, Finding
 from roofplan.site.frame import Floats
 
@@ -29,6 +30,8 @@ class Device:
     position: Floats
     rating: str
     """In words, for a label: "15 kVA"."""
+    dc_power: float = 0.0
+    """Of the modules wired to it, W."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +61,25 @@ class Cable:
     isolator: float | None = None
     return_route: Floats | None = None
     """The negative lead of a string, where it leaves from another module than the positive one."""
+    jumpers: tuple[Floats, ...] = ()
+    """Single leads within a string, where the modules' own do not reach. `length` has half of each."""
+    conductors: int = 2
+    """Live conductors in one run, so that `length` × `conductors` × `parallel` is the metal to buy."""
+    metal: str = "copper"
+    phases: int = 0
+    """0 for DC."""
+    design_current: float = 0.0
+    """What the ampacity must reach, A."""
+    circuits: int = 1
+    """Circuits in the fullest tray on its way."""
+    derating: float = 1.0
+    """The ambient and grouping factors together."""
+    temperature: float = 70.0
+    """Of the conductor, for the drop, °C."""
+    fuse_count: int = 0
+    """Fuse links or breakers of rating `fuse`."""
+    earth_size: str | None = None
+    """The protective conductor of an AC cable."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,3 +96,17 @@ class Wiring:
     ac_loss_fraction: float
     findings: tuple[Finding, ...] = ()
     assumptions: tuple[Assumption, ...] = ()
+    inverter: Inverter | None = None
+    """The inverter that was wired: the site's with any assumed ratings filled in, or a generic one."""
+    controller: Controller | None = None
+    """The controller that was wired, likewise."""
+    unstrung: int = 0
+    """How many modules were removed."""
+    tray_length: float = 0.0
+    """Of the routes to the equipment, each stretch counted once, less those clipped along a row, m."""
+    min_temperature: float | None = None
+    """The cold that `String.voc_cold` is for, °C."""
+
+    def count(self, kind: str) -> int:
+        """How many devices of a kind are built."""
+        return sum(device.kind == kind for device in self.devices)

@@ -1,6 +1,9 @@
 """Inverters and charge controllers."""
 
-from typing import Literal
+from itertools import pairwise
+from typing import Literal, Self
+
+from pydantic import model_validator
 
 from roofplan.site.base import Efficiency, Positive, PositiveCount
 from roofplan.site.prices import Priced
@@ -22,6 +25,18 @@ class ArrayInputs(Priced, PartSource):
     """The highest working current of one input, A."""
     max_short_circuit_current: Positive | None = None
     """The highest short-circuit current of one input, A."""
+    max_strings_per_input: PositiveCount | None = None
+    """The pairs of terminals on one input."""
+    max_dc_power: Positive | None = None
+    """The most module power that one device may have, W."""
+
+    @model_validator(mode="after")
+    def _rising_voltages(self) -> Self:
+        given = [(key, getattr(self, key)) for key in ("mppt_min", "mppt_max", "max_voltage") if getattr(self, key)]
+        for (lower, low), (upper, high) in pairwise(given):
+            if low > high:
+                raise ValueError(f"{lower} ({low:g} V) is above {upper} ({high:g} V). Check both on the datasheet.")
+        return self
 
 
 class Inverter(ArrayInputs):
@@ -37,6 +52,8 @@ class Inverter(ArrayInputs):
     """DC to AC."""
     battery_voltage: Positive | None = None
     """The battery bus that it is made for, V."""
+    battery_current: Positive | None = None
+    """The most that one draws from the battery, A. Default: what its full power takes."""
     ac_voltage: Positive | None = None
     """AC voltage, line to line if three-phase, V."""
     phases: Literal[1, 3] | None = None
