@@ -1,0 +1,110 @@
+"""How much of the sun and of the sky each module loses, from the real geometry."""
+
+from dataclasses import dataclass
+from weakref import WeakKeyDictionary
+
+import numpy as np
+import shapely
+
+from roofplan.energy.light import GROUND, HORIZON, LOWEST_ZENITH, NIGHT_ZENITH, SKY
+from roofplan.energy.shade_kernel import CELLS_ACROSS, FULL, LEAST_RISE, Bytes, cast_shade
+from roofplan.energy.shade_scene import screens_of, under_neighbours
+from roofplan.layout.result import Ints, Layout
+from roofplan.site.findings import Progress, no_progress
+from roofplan.site.frame import Floats
+from roofplan.site.hours import HOURS_PER_YEAR, SunPath
+from roofplan.site.module import Module
+
+HALF_CUT_WATTS = 350
+_DAYS_PER_SUN = 5  # the sun at one hour of the clock stays within 0.8° of its mean over five days
+_SKY_RAYS = 320
+_HORIZON_RAYS = 48
+_HORIZON_ZENITH = 86.75  # the middle of Perez's 6.5° band
+# What hides the horizon also shades some of the ground in view. Half is taken.
+_GROUND_SHADED = 0.5
+_BLOCK = 250
+
+
+@dataclass(frozen=True, eq=False)
+class Shade:
+    sun_of_hour: Ints
+    """Each hour's index into the second axis of `direct`."""
+    direct: Bytes
+    """Shape (modules, suns, 1 + substrings), in 255ths: the module's shaded share, then each substring's loss."""
+    open_view: Floats
+    """Shape (modules, 4): the share of each diffuse part of `Light` that still arrives."""
+
+
+_KNOWN: WeakKeyDictionary[Layout, tuple[SunPath, Shade]] = WeakKeyDictionary()
+
+
+def is_half_cut(module: Module) -> bool:
+    return module.power >= HALF_CUT_WATTS
+
+
+def shade_of(layout: Layout, sun: SunPath, progress: Progress = no_progress) -> Shade:
+    """The year's shade. It is kept while `layout` lives, since other years of weather share its sun."""
+    if layout not in _KNOWN or _KNOWN[layout][0] is not sun:
+        _KNOWN[layout] = sun, _work_out(layout, sun, progress)
+    return _KNOWN[layout][1]
+
+
+def shaded_fractions(layout: Layout, zenith: Floats, azimuth: Floats) -> Floats:
+    """Shape (modules, suns): each module's share in shadow. It is 0 for a sun behind the module."""
+    return _cast(layout, _rays(zenith, azimuth), no_progress)[..., 0] / FULL
+
+
+def _work_out(layout: Layout, sun: SunPath, progress: Progress) -> Shade:
+    suns, sun_of_hour = _suns(sun)
+    turns = np.arange(_SKY_RAYS) + 0.5
+    sky = _rays(np.degrees(np.arccos(turns / _SKY_RAYS)), turns * 137.50776)  # an even spiral
+    horizon = _rays(np.full(_HORIZON_RAYS, _HORIZON_ZENITH), (np.arange(_HORIZON_RAYS) + 0.5) * 360 / _HORIZON_RAYS)
+    table = _cast(layout, np.concatenate([suns, sky, horizon]), progress)
+    direct, on_sky, on_horizon = np.split(table, [len(suns), len(suns) + _SKY_RAYS], axis=1)
+    open_view = np.ones((len(table), 4))
+    for part, rays, shares in ((SKY, sky, on_sky), (HORIZON, horizon, on_horizon)):
+        weights = np.maximum(layout.modules.normals @ rays.T, 0)
+        open_view[:, part] -= np.einsum("mr,mr->m", weights, shares[..., 0]) / (FULL * weights.sum(axis=1))
+    open_view[:, GROUND] -= _GROUND_SHADED * (1 - open_view[:, HORIZON])
+    return Shade(sun_of_hour, direct, open_view)
+
+
+def _suns(sun: SunPath) -> tuple[Floats, Ints]:
+    """The sun's mean direction for each hour of the clock in each few days, and each hour's index among them."""
+    day, clock = np.divmod(np.arange(HOURS_PER_YEAR), 24)
+    is_day = sun.zenith < NIGHT_ZENITH
+    sun_of_hour = np.zeros(HOURS_PER_YEAR, dtype=np.int64)
+    groups, sun_of_hour[is_day] = np.unique((day // _DAYS_PER_SUN * 24 + clock)[is_day], return_inverse=True)
+    sums = np.zeros((len(groups), 3))
+    np.add.at(sums, sun_of_hour[is_day], _rays(np.minimum(sun.zenith, LOWEST_ZENITH), sun.azimuth)[is_day])
+    return sums / np.linalg.norm(sums, axis=1, keepdims=True), sun_of_hour
+
+
+def _rays(zenith: Floats, azimuth: Floats) -> Floats:
+    down, round_ = np.radians(zenith), np.radians(azimuth)
+    return np.stack([np.sin(down) * np.sin(round_), np.sin(down) * np.cos(round_), np.cos(down)], axis=1)
+
+
+def _cast(layout: Layout, rays: Floats, progress: Progress) -> Bytes:
+    corners, screens = np.ascontiguousarray(layout.modules.corners, dtype=float), screens_of(layout)
+    order = rays[:, 2].argsort()
+    rising, as_given = np.ascontiguousarray(rays[order]), order.argsort()
+    depth = 1 + min(layout.module.bypass_diodes, CELLS_ACROSS)
+    halves = 2 if is_half_cut(layout.module) else 1
+    bounds, tops = _bounds(screens), screens[..., 2].max(axis=1)
+    table = np.zeros((len(corners), len(rays), depth), dtype=np.uint8)
+    for start in range(0, len(corners), _BLOCK):
+        progress("Shade", start, len(corners))
+        block = corners[start : start + _BLOCK]
+        distances = shapely.distance(bounds, _bounds(block.reshape(1, -1, 3)))
+        near = screens[tops - block[..., 2].min() > distances * LEAST_RISE]
+        found = np.zeros((len(block), len(rays), depth), dtype=np.uint8)
+        cast_shade(block, near, rising, halves, found)
+        table[start : start + _BLOCK] = found[:, as_given]
+    table[under_neighbours(layout)] = FULL
+    return table
+
+
+def _bounds(shapes: Floats) -> np.ndarray:
+    low, high = shapes.min(axis=1), shapes.max(axis=1)
+    return shapely.box(low[:, 0], low[:, 1], high[:, 0], high[:, 1])

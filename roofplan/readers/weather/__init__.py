@@ -1,0 +1,116 @@
+"""Weather files: EPW, TMY2, TMY3, PVGIS and NSRDB. The kind is told from the content, not the name."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from roofplan.readers.table import read_table
+from roofplan.readers.text import decode, read_bytes
+from roofplan.readers.weather.checks import check_distance, check_sunlight, hours_late
+from roofplan.readers.weather.formats import read_epw, read_nsrdb, read_tmy2, read_tmy3
+from roofplan.readers.weather.hourly import to_hours
+from roofplan.readers.weather.pvgis import read_pvgis_csv, read_pvgis_json
+from roofplan.readers.weather.records import Records
+from roofplan.site.air import made_temperature, made_wind, scaled_wind
+from roofplan.site.errors import InputError
+from roofplan.site.findings import Assumption, Finding
+from roofplan.site.frame import Floats
+from roofplan.site.hours import SunPath, monthly_sums, sun_path
+from roofplan.site.limits import MAX_TEXT_BYTES
+from roofplan.site.model import Site
+from roofplan.site.weather import Weather, WeatherYear
+
+
+def load_weather(site: Site, *, seed: int | None = None) -> WeatherYear | None:
+    """The year in `site.weather.file`, or None with no file. `seed` matters only if it lacks temperature or wind."""
+    if site.weather is None or site.weather.file is None:
+        return None
+    weather = read_weather(site.weather.file, site.weather, seed=seed)
+    return replace(weather, findings=(*weather.findings, *check_distance(weather, site.location)))
+
+
+def read_weather(path: Path, settings: Weather | None = None, *, seed: int | None = None) -> WeatherYear:
+    """One weather file, on the local standard clock."""
+    settings, records = settings or Weather(), _read_records(path)
+    station = records.station
+    zone, assumptions = _local_zone(records, settings)
+    hours = to_hours(records, zone - records.clock + settings.time_shift, path)
+    sun_offset = hours.sun_offset
+    if not records.offset_known and "ghi" in hours.values and not settings.time_shift:
+        late = hours_late(hours.values["ghi"], sun_offset, station.longitude, zone)
+        sun_offset -= round(late, 2) if abs(late) < 0.75 else 0
+    sun = sun_path(station.latitude, station.longitude, sun_offset - zone)
+    ghi, dni, dhi, about_sun = _irradiance(hours.values, sun, path)
+    temperature = hours.values.get("temp_air")
+    if temperature is None:
+        temperature, about_temperature = made_temperature(settings, station.latitude, ghi, seed)
+        assumptions += about_temperature
+    wind, has_wind, about_wind = _wind(hours.values.get("wind_speed"), settings, seed)
+    own_height = settings.wind_speed is not None or "wind_height" in settings.model_fields_set
+    weather = WeatherYear(
+        source=f"{path.name} ({', '.join(filter(None, [records.kind, station.name]))})",
+        synthetic=False,
+        latitude=station.latitude,
+        longitude=station.longitude,
+        utc_offset=zone,
+        sun_offset=sun_offset,
+        ghi=ghi,
+        dni=dni,
+        dhi=dhi,
+        temp_air=temperature,
+        wind_speed=wind,
+        assumptions=(*assumptions, *about_wind),
+        wind_height=settings.wind_height if own_height or not has_wind else records.wind_height,
+        has_wind=has_wind,
+        elevation=station.elevation,
+    )
+    findings = (*hours.findings, *about_sun, *check_sunlight(weather, path.name, settings.time_shift))
+    return replace(weather, findings=findings)
+
+
+def _read_records(path: Path) -> Records:
+    data = read_bytes(path, limit=MAX_TEXT_BYTES)
+    if data.startswith((b"PK", b"\x1f\x8b")) and path.suffix.lower() not in (".xlsx", ".xlsm"):
+        raise InputError(path, "this is a compressed archive.", "Unpack it, and name the weather file inside.")
+    if not data.startswith((b"PK", b"\xd0\xcf")):
+        text = decode(data, path)
+        if records := read_pvgis_json(text, path) or read_tmy2(text, path):
+            return records
+    table = read_table(path)
+    if records := read_epw(table) or read_tmy3(table) or read_pvgis_csv(table) or read_nsrdb(table):
+        return records
+    remedy = "Give the file with its header lines, as downloaded; or give weather.monthly_ghi."
+    raise InputError(path, "this is not an EPW, TMY2, TMY3, PVGIS or NSRDB weather file.", remedy)
+
+
+def _local_zone(records: Records, settings: Weather) -> tuple[float, list[Assumption]]:
+    if settings.utc_offset is not None:
+        return settings.utc_offset, []
+    stated, by_longitude = records.station.utc_offset, round(records.station.longitude / 15)
+    # A zone of 0 far from Greenwich is a file kept in UTC. Iceland's, the furthest real one, is 1.6 h off.
+    if stated is not None and (stated != 0 or abs(records.station.longitude) < 26):
+        return stated, []
+    return by_longitude, [Assumption("weather.utc_offset", f"{by_longitude}, from the longitude")]
+
+
+def _irradiance(values: dict[str, Floats], sun: SunPath, path: Path) -> tuple[Floats, Floats, Floats, list[Finding]]:
+    """Global, direct and diffuse irradiance, with any that the file lacks worked out from the rest."""
+    ghi, dni, dhi = (values[name] if name in values and values[name].any() else None for name in ("ghi", "dni", "dhi"))
+    height = sun.above_air / sun.extraterrestrial
+    if dni is not None and dhi is not None:
+        return dni * height + dhi if ghi is None else ghi, dni, dhi, []
+    if ghi is None:
+        raise InputError(path, "the file has no usable irradiance.", "Check that it is in W/m², or use another file.")
+    if dni is not None:
+        return ghi, dni, np.maximum(ghi - dni * height, 0), []
+    message = f"{path.name} has no direct irradiance, so it was estimated from the global."
+    return ghi, *sun.split(ghi), [Finding("weather-split", "info", message)]
+
+
+def _wind(measured: Floats | None, settings: Weather, seed: int | None) -> tuple[Floats, bool, list[Assumption]]:
+    """The speeds, whether they rest on data, and what was assumed."""
+    if measured is None or not monthly_sums(measured).all():
+        speeds, assumptions = made_wind(settings, seed)
+        return speeds, settings.wind_speed is not None, assumptions
+    return measured if settings.wind_speed is None else scaled_wind(measured, settings.wind_speed), True, []

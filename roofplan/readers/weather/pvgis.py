@@ -1,0 +1,62 @@
+"""Typical years from PVGIS, as CSV or JSON. Stamps are UTC, and the irradiance lags them by a stated offset."""
+
+import json
+import re
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+
+from roofplan.readers.table import Row, Table
+from roofplan.readers.weather.formats import find_row
+from roofplan.readers.weather.records import Records, Sheet, columns_named, filled_cells, header_number, station_of
+from roofplan.site.errors import InputError
+
+COLUMNS = {"temp_air": "T2m", "ghi": "G(h)", "dni": "Gb(n)", "dhi": "Gd(h)", "wind_speed": "WS10m"}
+
+_STAMP = re.compile(r"\d{4}(\d\d)(\d\d):(\d\d)(\d\d)")
+_TYPICAL_YEAR = "In PVGIS choose the TMY tool, and download its CSV."
+
+
+def read_pvgis_csv(table: Table) -> Records | None:
+    header = find_row(table, r"time ?(\(utc\))?")
+    if header is None or find_row(table, r"latitude \(decimal degrees\).*") is None:
+        return None
+    if find_row(table, r"G[bd]?\(i\)") is not None:
+        raise InputError(table.path, "this PVGIS series is for one tilted plane, not a typical year.", _TYPICAL_YEAR)
+    lines = "\n".join(",".join(filled_cells(row)) for row in table.rows[:header])
+    stated = {
+        name.lower(): value
+        for name, value in re.findall(r"(?im)^(latitude|longitude|elevation|irradiance)[^:\n]*:[\s,]*(\S*)", lines)
+    }
+    rows = [row for row in table.rows[header + 1 :] if any(cell[:8].isdecimal() for cell in row.cells)]
+    return _records(table, table.rows[header], rows, stated)
+
+
+def read_pvgis_json(text: str, path: Path) -> Records | None:
+    if not text.lstrip().startswith("{"):
+        return None
+    try:
+        document = json.loads(text)
+        place, hours = document["inputs"]["location"], document["outputs"]["tmy_hourly"]
+        header = Row(1, tuple(hours[0]))
+        rows = [Row(number, tuple(str(hour.get(key)) for key in header.cells)) for number, hour in enumerate(hours, 1)]
+        stated = {name.partition("_")[0]: str(value) for name, value in place.items() if value is not None}
+    except (ValueError, RecursionError) as error:
+        raise InputError(path, f"this is not valid JSON ({error}); it may be cut short.", _TYPICAL_YEAR) from None
+    except (LookupError, TypeError, AttributeError):
+        raise InputError(path, "this JSON is not a typical year from PVGIS.", _TYPICAL_YEAR) from None
+    return _records(Table(path, tuple(rows), None), header, rows, stated)
+
+
+def _records(table: Table, header: Row, rows: list[Row], stated: Mapping[str, str]) -> Records:
+    place = str(table.path)
+    latitude, longitude, elevation = (stated.get(name, "") for name in ("latitude", "longitude", "elevation"))
+    station = station_of(place, "", latitude, longitude, None, elevation)
+    offset = header_number(place, "irradiance time offset", stated.get("irradiance", "0"), 1)
+    sheet = Sheet(table, rows, columns_named(table, header, {key: [name.lower()] for key, name in COLUMNS.items()}))
+    column = columns_named(table, header, {"time": ["time(utc)", "time"]}).get("time")
+    stamps = [found.groups() if (found := _STAMP.fullmatch(row.cell(column))) else ["nan"] * 4 for row in sheet.rows]
+    month, day, hour, minute = np.array(stamps, dtype=float).T
+    instants = sheet.instants(month, day, hour + minute / 60) + offset
+    return Records("PVGIS", station, 0, instants, sheet.values(), offset_known="irradiance" in stated or minute.any())
