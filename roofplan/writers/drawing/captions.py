@@ -1,0 +1,89 @@
+"""What the drawings say in words."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+from roofplan.electrical.result import Wiring
+from roofplan.layout.result import Layout, RoofLayout
+from roofplan.plan import Plan
+from roofplan.site.drawing import Units
+from roofplan.site.findings import worst_first
+from roofplan.writers.drawing.lettering import counted
+from roofplan.writers.drawing.measures import area_text, length_text
+
+DISCLAIMER = "No structural or wind-load design is included. This design carries no approval by any authority."
+UNIT_NAMES = {"metric": "metres", "imperial": "feet and inches"}
+
+
+def headline(layout: Layout) -> str:
+    if not layout.module_count:
+        return "No modules fit"
+    return f"{counted(layout.module_count, 'module')}, {round(layout.kwp, 2):,.10g} kWp"
+
+
+def place_text(plan: Plan) -> str:
+    if (location := plan.site.location) is None:
+        return ""
+    angles = [(location.latitude, "NS"), (location.longitude, "EW")]
+    return ", ".join(f"{round(abs(angle), 4):g}° {sides[angle < 0]}" for angle, sides in angles if angle is not None)
+
+
+def degrees_text(angle: float) -> str:
+    return f"{round(angle, 2) + 0:g}°"
+
+
+def clock_text(hour: float) -> str:
+    return "{:02}:{:02}".format(*divmod(round(hour * 60), 60))
+
+
+def hours_text(roof: RoofLayout) -> str:
+    """The rule that set the spacing."""
+    if roof.hours is None:
+        return "spacing as given, not checked for shade"
+    first, last = map(clock_text, roof.hours)
+    return f"shade-free at {first} solar time" if first == last else f"shade-free {first} to {last} solar time"
+
+
+def rack_text(roof: RoofLayout) -> str:
+    rack = roof.rack
+    facing = f" facing {degrees_text(rack.azimuth)}" if rack.tilt else ""
+    return f"{rack.orientation}, {rack.mounting} at {degrees_text(rack.tilt)}{facing}"
+
+
+def module_text(layout: Layout, units: Units) -> str:
+    module = layout.module
+    return f"{module.power:g} W, {length_text(module.length, units)} × {length_text(module.width, units)}"
+
+
+def roof_area_text(layout: Layout, units: Units) -> str:
+    planes = f" in {len(layout.roofs)} planes" if len(layout.roofs) > 1 else ""
+    return area_text(sum(roof.area for roof in layout.roofs), units) + planes
+
+
+def rules_applied(layout: Layout) -> list[str]:
+    return [f"Rule applied: {rule}" for rule in dict.fromkeys(roof.rule for roof in layout.roofs) if rule]
+
+
+def faults(plan: Plan) -> list[str]:
+    """What does not fit or is unsafe. A drawing that hid it could be built from."""
+    findings = worst_first([*plan.findings, *(plan.layout.findings if plan.layout else ())])
+    return [finding.message for finding in findings if finding.severity == "error"]
+
+
+def spread(values: Iterable[float], digits: int = 0) -> str:
+    """The one value, or the least and the greatest."""
+    ordered = sorted(values)
+    return "–".join(dict.fromkeys(f"{value:,.{digits}f}" for value in (ordered[0], ordered[-1])))
+
+
+def wiring_facts(wiring: Wiring) -> list[tuple[str, str]]:
+    tightest = max(wiring.strings, key=lambda string: string.voc_cold / string.max_voltage)
+    lengths = spread(len(string.modules) for string in wiring.strings)
+    kinds = Counter(device.kind for device in wiring.devices if device.kind not in ("battery", "board"))
+    return [
+        ("Array", headline(wiring.layout)),
+        ("Strings", f"{len(wiring.strings):,} of {lengths} module{'' if lengths == '1' else 's'}"),
+        ("Cold Voc", f"{tightest.voc_cold:,.0f} V, limit {tightest.max_voltage:,.0f} V"),
+        ("Devices", ", ".join(counted(count, kind) for kind, count in kinds.items())),
+        ("Drop", f"{wiring.worst_drop_percent:.2f} % on the worst path"),
+    ]

@@ -1,0 +1,219 @@
+"""Names and numbers on a view. A label that finds no free place is left out."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import shapely
+
+from roofplan.electrical.result import Device, Wiring
+from roofplan.site.frame import Floats
+from roofplan.writers.drawing import pens
+from roofplan.writers.drawing.lettering import SMALL, counted, listed, shortened
+from roofplan.writers.drawing.marks import (
+    CENTRE,
+    LEFT,
+    RIGHT,
+    Box,
+    Lines,
+    Mark,
+    Text,
+    angle_of,
+    arc_points,
+    circle,
+    direction,
+    line,
+    rectangle,
+    upright,
+)
+from roofplan.writers.drawing.room import Room
+from roofplan.writers.drawing.subject import Subject
+from roofplan.writers.drawing.views import View
+
+_POLE = 1.15
+"""The radius of a polarity mark, mm."""
+
+
+def around(text: Text, *distances: float) -> Iterator[Text]:
+    """The text beside its point, on each side and at each distance."""
+    for distance in distances:
+        for angle in (0, 180, 90, 270, 45, 135, 315, 225):
+            way = direction(angle)
+            anchor = LEFT if way[0] > 0.1 else RIGHT if way[0] < -0.1 else CENTRE
+            yield replace(text, at=text.at + way * (distance + abs(way[1]) * text.height / 2), anchor=anchor)
+
+
+def _label(text: str, at: Floats, height: float = SMALL, *, bold: bool = False) -> Text:
+    return Text(shortened(text, 60, height), at, height, CENTRE, pen=pens.LABEL, bold=bold, masked=True)
+
+
+def _clear_first(choices: list[Text], subject: Subject, view: View) -> list[Text]:
+    return sorted(choices, key=lambda text: subject.modules_under(view.to_paper.inverse(text.outline)) > 0)
+
+
+def roof_names(subject: Subject, view: View, room: Room, height: float = 2.2) -> list[Text]:
+    """Each roof's name, where there are several, on a part that is free of modules if it has one."""
+    names: list[Text] = []
+    for roof in subject.layout.roofs if len(subject.layout.roofs) > 1 else ():
+        middle = view.to_paper(shapely.get_coordinates(shapely.point_on_surface(roof.outline))[0])
+        if view.box.holds(middle):
+            name = _label(roof.name, middle, height, bold=True)
+            spots = [
+                replace(name, at=middle + step * direction(a)) for step in (0, 6, 12, 20, 30) for a in range(0, 360, 45)
+            ]
+            on_roof = shapely.contains(
+                roof.outline, shapely.polygons([view.to_paper.inverse(s.outline) for s in spots])
+            )
+            inside = [spot for spot, fits in zip(spots, np.asarray(on_roof), strict=True) if fits]
+            upended = replace(name, angle=90)
+            if roof.outline.area * view.scale.mm_per_metre**2 > 4 * name.width * height:
+                names += room.place([*_clear_first(inside, subject, view), name, upended])
+    return names
+
+
+def obstacle_names(subject: Subject, view: View, room: Room, height: float = SMALL) -> list[Text]:
+    """Names that cover no module. Skylights are left to the legend."""
+    names: list[Text] = []
+    solids = [solid for roof in subject.layout.roofs for solid in roof.obstacles if solid.kind != "skylight"]
+    for solid in [*solids, *subject.layout.neighbours]:
+        box = Box.around(view.to_paper(shapely.get_coordinates(solid.outline)))
+        if view.box.holds(box.centre) and box.size.max() > 2:
+            name = _label(solid.name, box.centre, height)
+            inside = [name] if name.width < box.size[0] else []
+            choices = [*inside, *around(name, *sorted(box.size / 2 + 1))]
+            names += room.place(
+                text for text in choices if not subject.modules_under(view.to_paper.inverse(text.outline))
+            )
+    return names
+
+
+def row_numbers(subject: Subject, view: View, room: Room) -> list[Text]:
+    """Every row's number where rows are far enough apart on paper, else the first and every 5th, 10th or 50th."""
+    numbers: list[Text] = []
+    for rows in subject.rows:
+        apart = rows.roof.rack.pitch * view.scale.mm_per_metre
+        every = next((step for step in (1, 5, 10) if step * apart > 2.8), 50)
+        for row in (row for row in rows.rows if row[0].row == 1 or row[0].row % every == 0):
+            ends = [(x, (run.front + run.back) / 2) for run in row for x in (run.left, run.right)]
+            spots = view.to_paper(rows.to_site(ends, row[0].lift))
+            angle = angle_of(spots[1] - spots[0])
+            inward = np.resize([4.5, -4.5], len(spots))[:, None] * direction(angle)
+            name = Text(f"R{row[0].row}", (0, 0), SMALL, CENTRE, upright(angle), pens.QUIET, masked=True)
+            numbers += room.place(replace(name, at=spot) for spot in [*(spots + inward), spots[-1] - inward[-1]])
+    return numbers
+
+
+def datums(subject: Subject, view: View, room: Room) -> list[Mark]:
+    """Each roof's datum, with the directions of x and y."""
+    marks: list[Mark] = []
+    for rows in subject.rows:
+        at, *tips = view.to_paper(rows.to_site([(0, 0), (1, 0), (0, 1)]))
+        if view.box.grown(-9).holds(at):
+            marks.append(circle(replace(pens.ALERT, fill=pens.ALERT.colour), at, 0.8))
+            for name, tip in zip("xy", tips, strict=True):
+                angle = angle_of(tip - at)
+                end = at + 7 * direction(angle)
+                barbs = [end + 1.5 * direction(angle + side) for side in (160, -160)]
+                marks += [line(pens.ALERT, at, end), line(pens.ALERT, barbs[0], end, barbs[1])]
+                spots = (end + 2.2 * direction(angle + side) for side in (-90, 90, 0))
+                marks += room.place(Text(name, spot, SMALL, CENTRE, pen=pens.ALERT) for spot in spots)
+    return marks
+
+
+def polarity(subject: Subject, view: View, room: Room) -> list[Mark]:
+    """A minus on each string's first module and a plus on its last."""
+    ends = np.array([path[[0, -1]] for path in subject.string_paths if len(path) > 1]).reshape(-1, 2, 2)
+    marks: list[Mark] = []
+    for spots, is_positive in zip(view.to_paper(ends).swapaxes(0, 1), (False, True), strict=True):
+        shown = spots[view.box.grown(-_POLE).holds(spots)]
+        for spot in shown:
+            room.take(Box(*spot, *spot).grown(_POLE).corners)
+        marks += pole_marks(shown, is_positive)
+    return marks
+
+
+def pole_marks(spots: Floats, is_positive: bool) -> list[Mark]:
+    pen, bar = pens.POSITIVE_END if is_positive else pens.NEGATIVE_END, np.array([[-0.7, 0], [0.7, 0]])
+    ring = Lines(pen, spots[:, None] + arc_points((0, 0), _POLE, steps=12)[:-1], closed=True)
+    return [ring, *(Lines(pen, spots[:, None] + stroke) for stroke in (bar, bar[:, ::-1])[: 1 + is_positive])]
+
+
+def string_numbers(subject: Subject, wiring: Wiring, view: View, room: Room, height: float = SMALL) -> list[Text]:
+    """Each string's id on its own line, as near its middle as there is room."""
+    numbers: list[Text] = []
+    for index, (string, path) in enumerate(zip(wiring.strings, subject.string_paths, strict=True)):
+        points = view.to_paper(path)
+        if not view.box.holds(points).any():
+            continue
+        steps = np.diff(points, axis=0) if len(points) > 1 else np.zeros((1, 2))
+        middles, lengths = points[: len(steps)] + steps / 2, np.hypot(*steps.T)
+        order = np.lexsort([abs(np.arange(len(steps)) - len(steps) / 2), lengths > 1.1 * np.median(lengths)])
+        pen = replace(pens.LABEL, colour=pens.STRINGS[index % len(pens.STRINGS)].colour)
+        number = Text(string.id, (0, 0), height, CENTRE, pen=pen, bold=True, masked=True)
+        on_line = (replace(number, at=middles[step], angle=upright(angle_of(steps[step]))) for step in order)
+        beside = (replace(number, at=middles[order[0]] + (0, side * (height + 0.9))) for side in (1, -1))
+        numbers += room.place(on_line) or room.place(beside)
+    return numbers
+
+
+def equipment(subject: Subject, wiring: Wiring, view: View, room: Room, height: float = SMALL) -> list[Mark]:
+    """A box for each place that holds equipment, with a list of what stands there."""
+    places: list[tuple[Floats, list[Device]]] = []
+    for device in wiring.devices:
+        at = view.to_paper(device.position)
+        if view.box.grown(-2).holds(at) and not is_micro(device, subject):
+            near = next((devices for spot, devices in places if abs(spot - at).max() < 5), None)
+            near.append(device) if near else places.append((at, [device]))
+    marks: list[Mark] = []
+    for at, _ in places:
+        box = Box(*at, *at).grown(1.6)
+        room.take(box.corners)
+        marks.append(rectangle(pens.EQUIPMENT, box))
+    for at, devices in places:
+        marks += _equipment_list(devices, at, subject, view, room, height)
+    return marks
+
+
+def is_micro(device: Device, subject: Subject) -> bool:
+    inverter = subject.wiring.inverter if subject.wiring else None
+    return device.kind == "inverter" and inverter is not None and inverter.kind == "micro"
+
+
+def _equipment_list(
+    devices: list[Device], at: Floats, subject: Subject, view: View, room: Room, height: float
+) -> list[Text]:
+    kinds = defaultdict(list)
+    for device in devices:
+        kinds[device.kind].append(device.id)
+    lines = [f"{listed(ids)} ({counted(len(ids), kind) if len(ids) > 1 else kind})" for kind, ids in kinds.items()]
+    blocks = []
+    for words in (lines, [listed(ids) for ids in kinds.values()]):
+        for spot in around(_label("", at, height), 2.6, 6):
+            above = np.clip((spot.at[1] - at[1]) / 3, -1, 1)
+            rises = ((1 + above) * (len(words) - 1) / 2 - np.arange(len(words))) * 1.6 * height
+            blocks.append(
+                [replace(spot, text=text, at=spot.at + np.array([0, y])) for text, y in zip(words, rises, strict=True)]
+            )
+    free = [block for block in blocks if all(room.is_free(text.outline) for text in block)]
+    clear = (b for b in free if not any(subject.modules_under(view.to_paper.inverse(t.outline)) for t in b))
+    chosen = next(clear, free[-1] if free else [])
+    for text in chosen:
+        room.take(text.outline)
+    return chosen
+
+
+def cable_labels(wiring: Wiring, view: View, room: Room) -> list[Text]:
+    """Each cable's id and size, along a straight stretch that no other cable shares."""
+    stretches = [view.to_paper(cable.route) for cable in wiring.cables]
+    tree = shapely.STRtree([shapely.LineString([*points, points[-1]]) for points in stretches])
+    labels: list[Text] = []
+    for cable, points in zip(wiring.cables, stretches, strict=True):
+        steps = np.diff(points, axis=0)
+        pen = replace(pens.LABEL, colour=pens.CABLES[cable.kind].stroke)
+        text = replace(_label(f"{cable.id} {cable.size}", points[0]), pen=pen)
+        middles = points[:-1] + steps / 2
+        long = np.flatnonzero((np.hypot(*steps.T) > text.width + 6) & view.box.holds(middles))
+        alone = (i for i in long if len(tree.query(shapely.Point(middles[i]), "dwithin", 0.6)) == 1)
+        labels += room.place(replace(text, at=middles[i], angle=upright(angle_of(steps[i]))) for i in alone)
+    return labels

@@ -1,0 +1,57 @@
+"""How much room text takes. Heights are those of a capital letter, as in CAD."""
+
+import textwrap
+import unicodedata
+from collections.abc import Sequence
+from functools import lru_cache
+
+CAPITAL_EMS = 0.729
+SMALL = 1.8
+"""The least height that ISO 3098 lists, mm."""
+
+# Advances of DejaVu Sans. It is wider than the Arial that CAD programs use, so what fits here fits there.
+_GROUPS = {" .,:;·'|ijlIJ/": 0.32, "()[]-ftr!": 0.39, '"°²csz': 0.52, "mwMW%@…": 0.95, "×+=−<>&DGHNOQU": 0.8}
+_EMS = {letter: ems for letters, ems in _GROUPS.items() for letter in letters}
+
+
+def _ems(letter: str) -> float:
+    return _EMS.get(letter) or (1.1 if ord(letter) > 0x900 else 0.68 if letter.isupper() else 0.63)
+
+
+@lru_cache(maxsize=4096)
+def text_width(text: str, height: float, bold: bool = False) -> float:
+    return sum(map(_ems, text)) * height / CAPITAL_EMS * (1.13 if bold else 1)
+
+
+def one_line(text: str) -> str:
+    """The text without line breaks or other control characters."""
+    return " ".join("".join(" " if unicodedata.category(c) in ("Cc", "Cs", "Cn") else c for c in text).split())
+
+
+def shortened(text: str, width: float, height: float, *, bold: bool = False) -> str:
+    text = one_line(text)[:400]
+    while len(text) > 1 and text_width(text, height, bold) > width:
+        text = text[:-2] + "…"
+    return text
+
+
+def wrapped(text: str, width: float, height: float, *, most: int = 12, bold: bool = False) -> list[str]:
+    """At most `most` lines that each fit `width`."""
+    text = one_line(text)[:2000]
+    for letters in range(int(width / height * 1.6) + 1, 0, -1):
+        lines = textwrap.wrap(text, letters)
+        if all(text_width(line, height, bold) <= width for line in lines):
+            break
+    if len(lines) > most:
+        lines[most - 1 :] = [shortened(" ".join(lines[most - 1 :]), width, height, bold=bold)]
+    return lines
+
+
+def counted(count: int, noun: str) -> str:
+    plural = noun[:-1] + "ies" if noun.endswith("ry") else noun + "s"
+    return f"{count:,} {noun if count == 1 else plural}"
+
+
+def listed(ids: Sequence[str]) -> str:
+    """A few ids in full, or else the first and the last."""
+    return ", ".join(ids) if len(ids) <= 2 else f"{ids[0]} … {ids[-1]}"

@@ -1,0 +1,88 @@
+"""Layers, colours and line weights. Widths and dashes are millimetres on paper."""
+
+from dataclasses import dataclass, replace
+
+INK = "#1b2530"
+GREY = "#66717d"
+WHITE = "#ffffff"
+
+LAYERS = {
+    "ROOF": INK,
+    "ROOF-SETBACK": "#c8553d",
+    "ROOF-OBSTACLES": "#7a6a58",
+    "ROOF-SHADOWS": "#9aa3b5",
+    "ROOF-WALKWAYS": "#c9a227",
+    "ROOF-KEEP-OUTS": "#c8553d",
+    "ROOF-NEIGHBOURS": "#5f8f55",
+    "PV-MODULES": "#3572b0",
+    "PV-STRINGS": "#0f8a6c",
+    "PV-CABLES": "#d1342f",
+    "PV-EQUIPMENT": INK,
+    "PV-LABELS": INK,
+    "DIMENSIONS": INK,
+    "NOTES": INK,
+    "SHEET": INK,
+}
+
+
+@dataclass(frozen=True)
+class Pen:
+    layer: str
+    width: float = 0.18
+    """0 draws the fill alone."""
+    fill: str | None = None
+    dashes: tuple[float, ...] = ()
+    colour: str | None = None
+    """Default: the layer's."""
+    legend: str = ""
+
+    @property
+    def stroke(self) -> str:
+        return self.colour or LAYERS[self.layer]
+
+
+ROOF_SURFACE = Pen("ROOF", 0, fill="#f6f5f1")
+ROOF = Pen("ROOF", 0.5, legend="Roof edge")
+SETBACK = Pen("ROOF-SETBACK", dashes=(2, 1), legend="Setback line")
+OBSTACLE = Pen("ROOF-OBSTACLES", 0.35, fill="#cfc5b6", legend="Obstacle")
+SKYLIGHT = Pen("ROOF-OBSTACLES", 0.25, fill="#d5f0ee", legend="Skylight")
+SHADOW = Pen("ROOF-SHADOWS", 0.09, fill="#dfe1e8", legend="Shaded area")
+WALKWAY = Pen("ROOF-WALKWAYS", 0.13, fill="#fbf0c4", legend="Walkway or fire path")
+KEEP_OUT = Pen("ROOF-KEEP-OUTS", 0.13, fill="#f8dcd5", legend="Keep-out area")
+NEIGHBOUR = Pen("ROOF-NEIGHBOURS", dashes=(1, 1), legend="Tree or neighbour")
+MODULE = Pen("PV-MODULES", 0.13, fill="#d3e4f5", legend="Module")
+DARK_MODULE = replace(MODULE, fill="#1f4a80", colour="#dbe7f5")
+MODULE_EDGE = Pen("PV-MODULES", 1.0, legend="Module")
+SUPPORT = Pen("NOTES", 0.35, colour=GREY, legend="Support")
+
+STRINGS = tuple(
+    Pen("PV-STRINGS", 0.35, colour=colour, legend="String")
+    for colour in ("#0f8a6c", "#8e44ad", "#c76a00", "#1d4ed8", "#b0246b", "#5c7a00")
+)
+POSITIVE_LEAD = Pen("PV-CABLES", 0.25, legend="String cable, positive")
+NEGATIVE_LEAD = Pen("PV-CABLES", 0.25, dashes=(1, 1), colour=INK, legend="String cable, negative")
+JUMPER = Pen("PV-CABLES", 0.5, dashes=(0.5, 0.8), colour=GREY, legend="Extension lead in a string")
+CABLES = {
+    "string": POSITIVE_LEAD,
+    "array": Pen("PV-CABLES", 0.6, colour="#e07b00", legend="Array cable"),
+    "battery": Pen("PV-CABLES", 0.6, colour="#7b3fa0", legend="Battery cable"),
+    "ac": Pen("PV-CABLES", 0.6, colour="#1c7c3c", legend="AC cable"),
+}
+EQUIPMENT = Pen("PV-EQUIPMENT", 0.35, fill=WHITE, legend="Equipment")
+SYMBOL = Pen("PV-EQUIPMENT", 0.25)
+LABEL = Pen("PV-LABELS")
+POSITIVE_END = Pen("PV-LABELS", 0.25, fill=WHITE, colour=LAYERS["PV-CABLES"])
+NEGATIVE_END = Pen("PV-LABELS", 0.25, fill=WHITE)
+
+DIMENSION = Pen("DIMENSIONS", 0.13)
+TICK = Pen("DIMENSIONS", 0.35)
+NOTE = Pen("NOTES")
+QUIET = Pen("NOTES", 0.13, colour=GREY)
+MASK = Pen("NOTES", 0, fill=WHITE)
+SOLID = Pen("NOTES", fill=INK)
+ALERT = Pen("NOTES", colour="#b42318")
+SUN = Pen("NOTES", 0.35, dashes=(2, 1), colour="#d98200", legend="Design sun ray")
+DETAIL = Pen("NOTES", 0.25, dashes=(4, 1), colour="#7b3fa0", legend="Detail sheet")
+BORDER = Pen("SHEET", 0.5)
+RULE = Pen("SHEET")
+FAINT = Pen("SHEET", 0.09, colour="#c5cad1")

@@ -1,0 +1,139 @@
+"""Rows as an installer sets them out: on the roof surface, x along the rows and y across them."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import groupby
+
+import numpy as np
+import shapely
+
+from roofplan.layout.result import Layout, RoofLayout
+from roofplan.site.frame import Floats
+
+SAME = 0.0005
+"""Metres within which two distances print alike."""
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """An unbroken length of one row, measured square onto the roof."""
+
+    row: int
+    """From 1."""
+    left: float
+    right: float
+    front: float
+    back: float
+    corners: Floats
+    """Of its modules, in the site's frame."""
+    lift: float
+    """How far its front edge stands off the roof."""
+
+    @property
+    def span(self) -> tuple[int, int, int, int]:
+        """Equal for runs that repeat one another in different rows."""
+        left, right, depth = (round(value * 1000 + 0.01) for value in (self.left, self.right, self.back - self.front))
+        return left, right, depth, len(self.corners)
+
+    def faces(self, other: "Run") -> bool:
+        return min(self.right, other.right) > max(self.left, other.left)
+
+
+@dataclass(frozen=True, eq=False)
+class RoofRows:
+    roof: RoofLayout
+    datum: Floats
+    """The roof's corner from which x and y are measured."""
+    axes: Floats
+    """Unit vectors along the rows, across them and square to the roof."""
+    rows: tuple[tuple[Run, ...], ...]
+    """Front to back, each left to right."""
+
+    @property
+    def runs(self) -> list[Run]:
+        return [run for row in self.rows for run in row]
+
+    def to_site(self, points: object, lift: float = 0.0) -> Floats:
+        return np.asarray(points) @ self.axes[:2] + self.datum + lift * self.axes[2]
+
+    @cached_property
+    def _edges(self) -> Floats:
+        rings = [self.roof.plane.lift(shapely.get_coordinates(ring)) for ring in shapely.get_rings(self.roof.outline)]
+        return (np.concatenate([np.stack([ring[:-1], ring[1:]], 1) for ring in rings]) - self.datum) @ self.axes[:2].T
+
+    def edge_before(self, point: tuple[float, float], axis: int) -> float:
+        """Where a tape run back from `point` along x (axis 0) or y (axis 1) meets the roof's edge."""
+        along, across = self._edges[..., axis], self._edges[..., 1 - axis] - point[1 - axis]
+        crossed = (across.min(axis=1) <= 1e-6) & (across.max(axis=1) >= -1e-6) & (np.ptp(across, axis=1) > 1e-5)
+        along, across = along[crossed], across[crossed]
+        hits = along[:, 0] + (along[:, 1] - along[:, 0]) * across[:, 0] / (across[:, 0] - across[:, 1])
+        return float(max(hits[hits <= point[axis] + SAME], default=point[axis]))
+
+    @cached_property
+    def chains(self) -> list[list[tuple[Run, ...]]]:
+        """The rows, sorted into sets that stand one behind another. Wings with their own rows make several."""
+        chains: list[list[tuple[Run, ...]]] = []
+        for row in self.rows:
+            behind = (chain for chain in chains if _follows(row, chain[-1]))
+            if chain := max(behind, key=lambda chain: chain[-1][0].front, default=None):
+                chain.append(row)
+            else:
+                chains.append([row])
+        return chains
+
+
+def _follows(row: tuple[Run, ...], last: tuple[Run, ...]) -> bool:
+    overlaps = row[0].left < last[-1].right and last[0].left < row[-1].right
+    return overlaps and row[0].front >= last[0].back - SAME
+
+
+def at_even_pitch(fronts: list[float]) -> list[tuple[int, int]]:
+    """The first and last index of each stretch of equal steps. Each stretch starts where the last one ends."""
+    stretches, first = [], 0
+    for index in range(1, len(fronts)):
+        expected = fronts[first] + (index + 1 - first) * (fronts[first + 1] - fronts[first])
+        if index == len(fronts) - 1 or abs(fronts[index + 1] - expected) > SAME:
+            stretches.append((first, index))
+            first = index
+    return stretches
+
+
+def rows_of(layout: Layout) -> list[RoofRows]:
+    """The rows of each roof that has modules."""
+    modules = layout.modules
+    on_roof = ((layout.roofs[index], modules.roof == index) for index in np.unique(modules.roof))
+    return [_measured(roof, modules.corners[mine], modules.row[mine]) for roof, mine in on_roof]
+
+
+def _measured(roof: RoofLayout, corners: Floats, row: np.ndarray) -> RoofRows:
+    normal, along = roof.plane.normal, corners[0, 1] - corners[0, 0]
+    across = np.cross(normal, along)
+    across /= np.linalg.norm(across)
+    axes = np.array([np.cross(across, normal), across, normal])
+    ring = roof.plane.lift(shapely.get_coordinates(roof.outline.exterior))
+    datum = ring[np.argmin((ring @ axes[:2].T).sum(axis=1).round(6))]
+    points = (corners - datum) @ axes.T
+    order = np.lexsort([points[..., 0].min(axis=1), row])
+    runs = [
+        run
+        for members in np.split(order, np.flatnonzero(np.diff(row[order])) + 1)
+        for run in _runs(int(row[members[0]]) + 1, corners[members], points[members], roof.rack.gap)
+    ]
+    runs.sort(key=lambda run: (_line_of(run), run.left))
+    return RoofRows(roof, datum, axes, tuple(tuple(row) for _, row in groupby(runs, _line_of)))
+
+
+def _line_of(run: Run) -> tuple[float, int]:
+    return round(run.front + 1e-7, 4), run.row
+
+
+def _runs(row: int, corners: Floats, points: Floats, gap: float) -> list[Run]:
+    low, high = points.min(axis=1), points.max(axis=1)
+    clear = low[1:, 0] - np.maximum.accumulate(high[:-1, 0])
+    beside = clear > -SAME
+    breaks = (clear > gap + SAME) | (beside & (abs(np.diff(high[:, 0] - low[:, 0])) > SAME))
+    runs = []
+    for members in np.split(np.arange(len(points)), np.flatnonzero(breaks) + 1):
+        (left, front, lift), (right, back, _) = low[members].min(axis=0).tolist(), high[members].max(axis=0).tolist()
+        runs.append(Run(row, left, right, front, back, corners[members], lift))
+    return runs

@@ -1,0 +1,134 @@
+"""The dimensions that an installer sets out from. Each is true along the roof surface."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+import shapely
+
+from roofplan.site.frame import Floats
+from roofplan.writers.drawing.dimensions import Dimensioner, band
+from roofplan.writers.drawing.lettering import counted
+from roofplan.writers.drawing.marks import angle_of, direction
+from roofplan.writers.drawing.measures import dimension_text
+from roofplan.writers.drawing.rows import SAME, RoofRows, Run, at_even_pitch
+from roofplan.writers.drawing.subject import Subject
+from roofplan.writers.drawing.views import View
+
+_LEAST_ROW_MM = 1.7
+"""A row that is shallower on paper cannot carry a figure."""
+_LEAST_EDGE_MM = 18.0
+
+Row = tuple[Run, ...]
+
+
+def set_out(subject: Subject, view: View, pen: Dimensioner) -> bool:
+    """Dimension the rows in view. True when that fixes the place of every module on the site."""
+    complete = True
+    for rows in subject.rows:
+        for chain in rows.chains:
+            complete &= _across_rows(subject, rows, chain, view, pen)
+    for rows in subject.rows:
+        for chain in rows.chains:
+            complete &= _along_rows(rows, chain, view, pen)
+    return complete
+
+
+def _on_paper(rows: RoofRows, view: View, points: Sequence[tuple[float, float]], lift: float) -> Floats:
+    return view.to_paper(rows.to_site(points, lift))
+
+
+def _along_rows(rows: RoofRows, chain: list[Row], view: View, pen: Dimensioner) -> bool:
+    """From the roof's edge to each run, and its length, unless the run in front has the same."""
+    complete, fixed = True, set[tuple[int, ...]]()
+    for row in chain:
+        in_front, fixed, last_end = fixed, set(), -math.inf
+        for run in row:
+            if run.span in in_front or _one_run(rows, run, last_end, view, pen):
+                fixed.add(run.span)
+            else:
+                complete = False
+            last_end = run.right
+    return complete
+
+
+def _one_run(rows: RoofRows, run: Run, last_end: float, view: View, pen: Dimensioner) -> bool:
+    middle = (run.front + run.back) / 2
+    points = [(run.left, run.front), (run.right, run.front), (run.left, middle), (run.right, middle)]
+    origins, ends = _on_paper(rows, view, points, run.lift).reshape(2, 2, 2)
+    if (run.back - run.front) * view.scale.mm_per_metre < _LEAST_ROW_MM or not view.box.holds(origins).any():
+        return False
+    count, length = len(run.corners), run.right - run.left
+    has_length = pen.add(origins, ends, length, f"<> ({counted(count, 'module')})", f"<> ({count})", "<>")
+    start = max(last_end, rows.edge_before((run.left, run.front), axis=0))
+    gap = _on_paper(rows, view, [(start, run.front), (run.left, run.front)], run.lift)
+    return (run.left - start < SAME or pen.add(gap, gap, run.left - start, outward=-1)) and has_length
+
+
+def _across_rows(subject: Subject, rows: RoofRows, chain: list[Row], view: View, pen: Dimensioner) -> bool:
+    """From the roof's edge to the first row, then front to front, then the depth of the last row."""
+    shown = [seen for row in chain if (seen := tuple(run for run in row if _front_shows(rows, run, view)))]
+    if not shown:
+        return False
+    x, xs = _chain_line(subject, rows, shown, view, pen)
+    first, last, fronts = shown[0][0], shown[-1][0], [row[0].front for row in shown]
+
+    def step(start: tuple[float, float], end: tuple[float, float], *wordings: str, on_edge: bool = False) -> bool:
+        origins = _on_paper(rows, view, [start, end], first.lift)
+        ends = _on_paper(rows, view, [(x, start[1]), (x, end[1])], first.lift)
+        if on_edge:
+            origins[0], ends[0] = _on_paper(rows, view, [start, (x, start[1])], 0)
+        return end[1] - start[1] < SAME or pen.add(origins, ends, end[1] - start[1], *wordings, outward=-on_edge)
+
+    edge = rows.edge_before((xs[0], first.front), axis=1)
+    before = len(pen.drawn)
+    complete = step((xs[0], edge), (xs[0], first.front), on_edge=True)
+    for low, high in at_even_pitch(fronts):
+        pitch = dimension_text((fronts[high] - fronts[low]) / (high - low), pen.units)
+        wordings = [f"{high - low} × {pitch} = <>"] if high - low > 1 else []
+        complete &= step((xs[low], fronts[low]), (xs[high], fronts[high]), *wordings)
+    step((xs[-1], last.front), (xs[-1], last.back))
+    for dimension in pen.drawn[before:]:
+        pen.room.take(band(dimension.ends, 0.3))
+    return complete and len(shown) == len(chain)
+
+
+def _front_shows(rows: RoofRows, run: Run, view: View) -> bool:
+    ends = _on_paper(rows, view, [(run.left, run.front), (run.right, run.front)], run.lift)
+    return bool(view.box.holds(ends).any())
+
+
+def _chain_line(
+    subject: Subject, rows: RoofRows, shown: list[Row], view: View, pen: Dimensioner
+) -> tuple[float, list[float]]:
+    """The x of the clearest line beside these rows, and the x of each row's end that is nearest to it."""
+    choices: list[tuple[bool, int, int, float, list[float]]] = []
+    for side, xs in ((1, [row[-1].right for row in shown]), (-1, [row[0].left for row in shown])):
+        for offset in (7, 12, 3.5, 17):
+            x = side * (max(side * end for end in xs) + offset / view.scale.mm_per_metre)
+            ends = _on_paper(rows, view, [(x, shown[0][0].front), (x, shown[-1][0].back)], 0)
+            strip = band(ends, 1.5)
+            covered = subject.modules_under(view.to_paper.inverse(strip))
+            choices.append((not pen.room.is_free(strip), covered, len(choices), x, xs))
+    return min(choices)[3:]
+
+
+def roof_sizes(subject: Subject, view: View, pen: Dimensioner) -> None:
+    """The true length of each outer edge that is long enough on paper, longest first."""
+    for edge in subject.edges:
+        origins = view.to_paper(edge)
+        if math.dist(*origins) < _LEAST_EDGE_MM:
+            continue
+        outward = direction(angle_of(origins[1] - origins[0]) - 90)
+        for offset in (6, 10, 14, 18, 22, 26):
+            ends = origins + offset * outward
+            strip = band(np.array([_between(ends, 0.1), _between(ends, 0.9)]), pen.height)
+            if subject.footprint.intersects(shapely.Polygon(view.to_paper.inverse(strip))):
+                break
+            if pen.room.is_free(strip) and pen.add(origins, ends, math.dist(*edge)):
+                pen.room.take(band(ends, 0.3))
+                break
+
+
+def _between(ends: Floats, share: float) -> Floats:
+    return ends[0] + share * (ends[1] - ends[0])

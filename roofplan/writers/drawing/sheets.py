@@ -1,0 +1,18 @@
+"""The set of sheets that a plan has the data for."""
+
+from collections.abc import Iterator
+
+from roofplan.writers.drawing.plan_sheets import layout_sheets, string_sheets
+from roofplan.writers.drawing.section_sheet import section_sheets
+from roofplan.writers.drawing.single_line import single_line_sheet
+from roofplan.writers.drawing.subject import Subject
+from roofplan.writers.drawing.views import Sheet
+
+
+def sheets_of(subject: Subject) -> Iterator[Sheet]:
+    yield from layout_sheets(subject)
+    if subject.wiring:
+        yield from string_sheets(subject, subject.wiring)
+    yield from section_sheets(subject)
+    if subject.wiring:
+        yield single_line_sheet(subject, subject.wiring)

@@ -1,0 +1,185 @@
+"""The single-line diagram: strings on the left, the board on the right."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from roofplan.electrical.result import Cable, Device, String, Wiring
+from roofplan.writers.drawing import captions, pens
+from roofplan.writers.drawing.branches import Branch, branches_of
+from roofplan.writers.drawing.captions import spread
+from roofplan.writers.drawing.frame import Panel, drawing_area, paper_size
+from roofplan.writers.drawing.lettering import counted, listed, wrapped
+from roofplan.writers.drawing.marks import CENTRE, Box, Lines, Mark, Text, Transform, rectangle
+from roofplan.writers.drawing.measures import long_unit
+from roofplan.writers.drawing.subject import Subject
+from roofplan.writers.drawing.symbols import FUSE, ISOLATOR, device_symbol
+from roofplan.writers.drawing.views import Sheet
+
+_COLUMNS = ("string", "combiner", "controller", "battery", "inverter", "board")
+_NAMES = {"combiner": "combiner box", "controller": "charge controller", "battery": "battery bank"}
+_LEAST_ROW, _MOST_ROW, _HALF = 37.0, 56.0, 7.0
+"""Millimetres: the height of a branch, and half of a symbol's side."""
+
+
+def single_line_sheet(subject: Subject, wiring: Wiring) -> Sheet:
+    marks = single_line_marks(subject, wiring, drawing_area(subject.plan).grown(-6))
+    panel = Panel(subject.plan)
+    panel.facts("Wiring", captions.wiring_facts(wiring))
+    symbols = [(FUSE, "Fuse or breaker"), (ISOLATOR, "Isolator")]
+    panel.legend((mark for mark in marks if isinstance(mark, Lines)), symbols)
+    panel.notes(
+        [
+            captions.DISCLAIMER,
+            "Like branches are drawn once, with their count. Where they differ, the range is given: "
+            "the schedules list every string and cable.",
+            "Lengths are one way, with the allowance.",
+            "Earthing, bonding, surge protection and metering are not shown. Provide them to the local code.",
+        ]
+    )
+    title = "Single-line diagram"
+    return Sheet("4", title, paper_size(subject.plan), [*marks, *panel.framed("4", title)])
+
+
+def single_line_marks(subject: Subject, wiring: Wiring, area: Box) -> list[Mark]:
+    roots = branches_of(wiring, int(area.size[1] // _LEAST_ROW))
+    leaves = sum(root.leaves for root in roots)
+    kinds = [kind for kind in _COLUMNS if any(branch.kind == kind for branch in _every(roots))]
+    step = min((area.size[0] - 40) / max(len(kinds) - 1, 1), 120)
+    xs = area.centre[0] + step * (np.arange(len(kinds)) - (len(kinds) - 1) / 2)
+    row = min(area.size[1] / leaves, _MOST_ROW)
+    diagram = _Diagram(subject, wiring, dict(zip(kinds, xs, strict=True)), step, row)
+    diagram.stack(roots, area.centre[1] + row * leaves / 2 + 2, None)
+    return diagram.marks
+
+
+def _every(branches: list[Branch]) -> Iterator[Branch]:
+    for branch in branches:
+        yield branch
+        yield from _every(branch.feeders)
+
+
+@dataclass
+class _Diagram:
+    subject: Subject
+    wiring: Wiring
+    columns: dict[str, float]
+    step: float
+    row: float
+    marks: list[Mark] = field(default_factory=list)
+
+    @property
+    def _letter(self) -> float:
+        return 2.2 if self.step > 90 and self.row > 45 else 1.8
+
+    def stack(self, branches: list[Branch], top: float, towards: Branch | None) -> list[float]:
+        """Draw the branches one under another. Returns the height at which each one's cable leaves."""
+        levels = []
+        for branch in branches:
+            entries = self.stack(branch.feeders, top, branch) or [top - self.row / 2]
+            x, y = self.columns[branch.kind], (entries[0] + entries[-1]) / 2
+            box = Box(x, entries[-1], x, entries[0]).grown(_HALF)
+            self._device(branch, box)
+            if towards:
+                self._link(branch, towards, x + _HALF, y)
+            levels.append(y)
+            top -= self.row * branch.leaves
+        return levels
+
+    def _write(self, lines: list[str], x: float, y: float, width: float, *, down: bool, bold_first: bool) -> None:
+        parts = [
+            (words, bold_first and not index)
+            for index, text in enumerate(lines)
+            for words in wrapped(text, width, self._letter, most=3, bold=bold_first and not index)
+        ]
+        leading = 1.65 * self._letter
+        top = y if down else y + leading * (len(parts) - 1)
+        self.marks += [
+            Text(words, (x, top - leading * index), self._letter, CENTRE, bold=bold)
+            for index, (words, bold) in enumerate(parts)
+        ]
+
+    def _device(self, branch: Branch, box: Box) -> None:
+        symbol = [mark.moved(Transform(shift=box.centre)) for mark in device_symbol(branch.kind)]
+        self.marks += [rectangle(pens.SYMBOL, box), *symbol]
+        name, count = _NAMES.get(branch.kind, branch.kind).capitalize(), len(branch.parts)
+        title = f"{name} × {count:,}" if count > 1 else name
+        ids = self._ids([part.id for part in branch.parts])
+        self._write([title, ids], box.centre[0], box.top + 2.8, self._label_width, down=False, bold_first=True)
+        self._write(
+            self._ratings(branch), box.centre[0], box.bottom - 2.8, self._label_width, down=True, bold_first=False
+        )
+
+    @property
+    def _label_width(self) -> float:
+        return min(self.step - 6, 46)
+
+    def _ids(self, ids: list[str]) -> str:
+        """A range only where it has no holes, since a range with holes would name the wrong parts."""
+        order = [string.id for string in self.wiring.strings] + [device.id for device in self.wiring.devices]
+        start = order.index(ids[0])
+        if order[start : start + len(ids)] == ids or len(ids) <= 2:
+            return listed(ids)
+        return ", ".join(ids) if len(ids) <= 4 else f"{ids[0]}, {ids[1]} and {len(ids) - 2} more"
+
+    def _ratings(self, branch: Branch) -> list[str]:
+        if strings := [part for part in branch.parts if isinstance(part, String)]:
+            return [
+                f"{spread(len(string.modules) for string in strings)} × {self.wiring.layout.module.power:g} W",
+                f"Cold Voc {spread(string.voc_cold for string in strings)} V",
+                f"Hot Vmp {spread(string.vmp_hot for string in strings)} V",
+            ]
+        return [" or ".join(dict.fromkeys(part.rating for part in branch.parts if isinstance(part, Device)))]
+
+    def _link(self, branch: Branch, towards: Branch, start: float, y: float) -> None:
+        end, cables = self.columns[towards.kind] - _HALF, branch.cables
+        pen = pens.CABLES[cables[0].kind] if cables else pens.SYMBOL
+        pen = replace(pen, width=max(pen.width, 0.35), legend=pen.legend.partition(",")[0])
+        width = self.step - 2 * _HALF - 3
+        middle, devices = start + 1.5 + width / 2, _protection(cables)
+        spots = middle + (np.arange(len(devices)) - (len(devices) - 1) / 2) * min(width / 2, 26)
+        stops = [start, *(spot + side for spot in spots for side in (-3, 3)), end]
+        self.marks.append(Lines(pen, np.array([(x, y) for x in stops]).reshape(-1, 2, 2)))
+        for spot, (symbol, rating) in zip(spots, devices, strict=True):
+            self.marks += [mark.moved(Transform(shift=(spot, y))) for mark in symbol]
+            self.marks.append(Text(rating, (spot, y - 3.2), self._letter, CENTRE))
+        if cables:
+            self._write(self._cable_words(cables), middle, y + 3.6, width, down=False, bold_first=False)
+        below = y - (3.2 + 1.65 * self._letter * bool(devices))
+        self._write(self._sharing(branch, towards), middle, below, width, down=True, bold_first=False)
+
+    def _cable_words(self, cables: list[Cable]) -> list[str]:
+        ordered = sorted(cables, key=lambda cable: cable.area * cable.parallel)
+        sizes = (f"{c.parallel} × {c.size}" if c.parallel > 1 else c.size for c in (ordered[0], ordered[-1]))
+        unit, metres = long_unit(self.subject.units)
+        metal = "Cu" if cables[0].metal == "copper" else "Al"
+        lengths = [cable.length / metres for cable in cables]
+        return [
+            f"{' to '.join(dict.fromkeys(sizes))} {metal}",
+            f"{spread(lengths, int(max(lengths) < 10))} {unit}, {spread((cable.current for cable in cables), 1)} A",
+        ]
+
+    def _sharing(self, branch: Branch, towards: Branch) -> list[str]:
+        """How the branch's parts are shared among the devices that they feed."""
+        strings = [part for part in branch.parts if isinstance(part, String)]
+        if strings and branch.cables and towards.kind != "combiner":
+            on_input = Counter((string.device, string.input) for string in self.wiring.strings)
+            parallel = spread(on_input[string.device, string.input] for string in strings)
+            inputs = sorted({string.input for string in strings})
+            name = f"Input {inputs[0]}" if len(inputs) == 1 else "Each input"
+            return [f"{name}: {'1 string' if parallel == '1' else parallel + ' in parallel'}"]
+        if 0 < len(branch.cables) < len(branch.parts):
+            return [f"Chained on {counted(len(branch.cables), 'cable')}"]
+        shares = Counter(cable.destination for cable in branch.cables).values()
+        return [f"{spread(shares)} to each"] if len(towards.parts) > 1 and max(shares, default=0) > 1 else []
+
+
+def _protection(cables: list[Cable]) -> list[tuple[list[Mark], str]]:
+    fitted = [(FUSE, [cable.fuse for cable in cables]), (ISOLATOR, [cable.isolator for cable in cables])]
+    return [
+        (symbol, f"{spread(filter(None, ratings))} A{'' if all(ratings) else ' (some)'}")
+        for symbol, ratings in fitted
+        if any(ratings)
+    ]

@@ -1,0 +1,119 @@
+"""A laid-out site as every view sees it: geometry from above, in metres."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from roofplan.electrical.result import Wiring
+from roofplan.layout.result import Layout
+from roofplan.plan import Plan
+from roofplan.site.drawing import Units
+from roofplan.site.frame import Floats
+from roofplan.writers.drawing import pens
+from roofplan.writers.drawing.marks import Lines, angle_of, areas
+from roofplan.writers.drawing.rows import RoofRows, rows_of
+
+
+@dataclass(frozen=True, eq=False)
+class Subject:
+    plan: Plan
+    layout: Layout
+
+    @classmethod
+    def of(cls, plan: Plan) -> "Subject":
+        if plan.layout is None:
+            raise ValueError("A plan without a layout has nothing to draw.")
+        return cls(plan, plan.wiring.layout if plan.wiring else plan.layout)
+
+    @property
+    def units(self) -> Units:
+        return self.plan.site.drawing.units
+
+    @property
+    def wiring(self) -> Wiring | None:
+        return self.plan.wiring if self.plan.wiring and self.plan.wiring.strings else None
+
+    @cached_property
+    def rows(self) -> list[RoofRows]:
+        return rows_of(self.layout)
+
+    @cached_property
+    def footprint(self) -> BaseGeometry:
+        union = shapely.union_all([roof.outline for roof in self.layout.roofs])
+        shapely.prepare(union)
+        return union
+
+    @cached_property
+    def points(self) -> Floats:
+        """What a view of the whole site must show."""
+        routes = [cable.route[:, :2] for cable in self.wiring.cables] if self.wiring else []
+        return np.concatenate([shapely.get_coordinates(self.footprint), *routes])
+
+    @cached_property
+    def edges(self) -> list[Floats]:
+        """The roofs' straight edges in three dimensions, longest first, each with its roof on its left."""
+        outlines = ((roof, shapely.orient_polygons(roof.outline.simplify(0.001))) for roof in self.layout.roofs)
+        rings = [
+            roof.plane.lift(shapely.get_coordinates(shapely.get_exterior_ring(outline))) for roof, outline in outlines
+        ]
+        edges = [ring[index : index + 2] for ring in rings for index in range(len(ring) - 1)]
+        return sorted(edges, key=lambda edge: -round(math.dist(*edge), 3))
+
+    @cached_property
+    def turn(self) -> float:
+        """The least turn that squares the main rows with the sheet."""
+        main = max(self.rows, key=lambda rows: rows.roof.capacity, default=None)
+        along = main.axes[0] if main else self.edges[0][1] - self.edges[0][0]
+        return round((45 - angle_of(along)) % 90 - 45, 9)
+
+    @cached_property
+    def _module_tree(self) -> shapely.STRtree:
+        return shapely.STRtree(np.asarray(shapely.polygons(self.layout.modules.corners[..., :2])))
+
+    def modules_under(self, outline: Floats) -> int:
+        return len(self._module_tree.query(shapely.Polygon(outline), predicate="intersects"))
+
+    @cached_property
+    def roof_lines(self) -> list[Lines]:
+        roofs = self.layout.roofs
+        obstacles = [obstacle for roof in roofs for obstacle in roof.obstacles]
+        drawn = [
+            areas(pens.ROOF_SURFACE, [self.footprint]),
+            areas(pens.SHADOW, (roof.shadows & roof.outline for roof in roofs)),
+            areas(pens.WALKWAY, (roof.walkways & roof.outline for roof in roofs)),
+            areas(pens.KEEP_OUT, (roof.keep_outs & roof.outline for roof in roofs)),
+            areas(
+                pens.SETBACK, (roof.inside_setback for roof in roofs if roof.inside_setback.area < roof.outline.area)
+            ),
+            areas(pens.OBSTACLE, (solid.outline for solid in obstacles if solid.kind != "skylight")),
+            areas(pens.SKYLIGHT, (solid.outline for solid in obstacles if solid.kind == "skylight")),
+            areas(pens.NEIGHBOUR, (solid.outline for solid in self.layout.neighbours)),
+            areas(pens.ROOF, (roof.outline for roof in roofs)),
+        ]
+        return [lines for lines in drawn if len(lines.paths)]
+
+    @cached_property
+    def module_lines(self) -> Lines:
+        return Lines(pens.MODULE, self.layout.modules.corners[..., :2], closed=True)
+
+    @cached_property
+    def string_paths(self) -> list[Floats]:
+        """Each string's module centres, from its negative end."""
+        centres = self.layout.modules.centres[:, :2]
+        return [centres[string.modules] for string in self.wiring.strings] if self.wiring else []
+
+    @cached_property
+    def wiring_lines(self) -> list[Lines]:
+        cables = self.wiring.cables if self.wiring else ()
+        routes = {pen: [c.route for c in cables if c.kind == kind] for kind, pen in pens.CABLES.items()}
+        routes[pens.NEGATIVE_LEAD] = [c.return_route for c in cables if c.return_route is not None]
+        routes[pens.JUMPER] = [jumper for cable in cables for jumper in cable.jumpers]
+        routes |= {pen: self.string_paths[index :: len(pens.STRINGS)] for index, pen in enumerate(pens.STRINGS)}
+        drawn = [
+            Lines(pen, [p[:, :2] for p in paths if np.ptp(p[:, :2], axis=0).any()]) for pen, paths in routes.items()
+        ]
+        return [lines for lines in drawn if len(lines.paths)]

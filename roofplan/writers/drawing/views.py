@@ -1,0 +1,77 @@
+"""Sheets, and the windows on them through which the site is seen."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from roofplan.site.drawing import Units
+from roofplan.site.frame import Floats
+from roofplan.writers.drawing.marks import Box, Lines, Mark, Transform
+from roofplan.writers.drawing.measures import Scale, largest_scale
+
+MARGIN = 17.0
+"""Millimetres left round a roof for its dimensions."""
+
+
+@dataclass(frozen=True, eq=False)
+class View:
+    box: Box
+    """On paper, mm."""
+    centre: Floats
+    """The point of the site in the middle of the box."""
+    scale: Scale
+    turn: float = 0.0
+    """How far the site is turned anticlockwise, degrees."""
+
+    @cached_property
+    def to_paper(self) -> Transform:
+        return Transform(shift=-self.centre).then(Transform(self.scale.mm_per_metre, self.turn, self.box.centre))
+
+    @property
+    def corners_on_site(self) -> Floats:
+        return self.to_paper.inverse(self.box.corners)
+
+    def seen(self, geometry: Sequence[Lines]) -> list[Lines]:
+        """What may show of the site's geometry, on paper."""
+        reach = Box.around(self.corners_on_site)
+        return [near.moved(self.to_paper) for lines in geometry if len((near := lines.near(reach)).paths)]
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    number: str
+    title: str
+    size: tuple[float, float]
+    marks: Sequence[Mark]
+    """On paper, mm."""
+    view: View | None = None
+    geometry: Sequence[Lines] = ()
+    """What the view looks at, in the site's frame."""
+
+
+def extent(points: Floats, turn: float) -> tuple[Floats, Floats]:
+    """The centre and the size of the box round the points, as seen once turned."""
+    turned = Transform(angle=turn)
+    box = Box.around(turned(points))
+    return turned.inverse(box.centre), np.maximum(box.size, 0.01)
+
+
+def fitted(points: Floats, box: Box, turn: float, units: Units) -> View:
+    """The view of all the points at the largest standard scale."""
+    centre, size = extent(points, turn)
+    return View(box, centre, largest_scale(min(box.grown(-MARGIN).size / size), units), turn)
+
+
+def tiles(points: Floats, box: Box, turn: float, scale: Scale) -> list[View]:
+    """Overlapping views at one scale that show every point between them, in reading order."""
+    turned = Transform(angle=turn)
+    flat = turned(points)
+    bounds, reach = Box.around(flat), box.grown(-MARGIN).size / scale.mm_per_metre
+    counts = np.array([max(1, math.ceil(ratio)) for ratio in bounds.size / reach])
+    step = np.maximum(bounds.size, 0.01) / counts
+    cells = np.unique(np.minimum((flat - bounds[:2]) // step, counts - 1), axis=0)
+    ordered = sorted(cells, key=lambda cell: (-cell[1], cell[0]))
+    return [View(box, turned.inverse((cell + 0.5) * step + bounds[:2]), scale, turn) for cell in ordered]

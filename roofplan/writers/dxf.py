@@ -1,0 +1,151 @@
+"""layout.dxf: the site in model space, and the sheets in paper space."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+import ezdxf
+import numpy as np
+from ezdxf.document import Drawing
+from ezdxf.lldxf import const
+
+from roofplan.plan import Plan
+from roofplan.site.findings import Progress, no_progress
+from roofplan.site.frame import DrawingFrame, Floats
+from roofplan.writers.drawing import captions, labels, pens
+from roofplan.writers.drawing.cad import Painter, add_tables
+from roofplan.writers.drawing.dimensions import Dimensioner
+from roofplan.writers.drawing.lettering import shortened
+from roofplan.writers.drawing.marks import Box, Mark, Text, Transform
+from roofplan.writers.drawing.plan_sheets import legible_scale, overview, wiring_labels
+from roofplan.writers.drawing.room import Room
+from roofplan.writers.drawing.setting_out import roof_sizes, set_out
+from roofplan.writers.drawing.sheets import sheets_of
+from roofplan.writers.drawing.subject import Subject
+from roofplan.writers.drawing.symbols import north_arrow
+from roofplan.writers.drawing.views import Sheet, View, extent
+
+_STEP = "Writing the DXF"
+_SURROUND = 35.0
+"""Millimetres of paper round the roof in model space, for dimensions and the title."""
+_INCH_BASED_UNITS = (1, 2, 10, 21)
+
+
+def write_dxf(plan: Plan, path: Path, *, progress: Progress = no_progress) -> None:
+    """In the units and coordinates of the drawing that the outline came from, else in the site's frame."""
+    subject, frame = Subject.of(plan), plan.site.origin.drawing or DrawingFrame()
+    to_drawing = Transform(1 / frame.metres_per_unit, -frame.north, frame.origin)
+    with _fixed_stamps():
+        document = _new_document(frame)
+        progress(_STEP, 0, 1)
+        _model_space(document, subject, to_drawing)
+        sheets = list(sheets_of(subject))
+        for done, sheet in enumerate(sheets, 1):
+            _paper_space(document, sheet, subject, to_drawing)
+            progress(_STEP, done, len(sheets) + 1)
+        document.layouts.delete("Layout1")
+        # The order of the classes would otherwise follow Python's hash seed.
+        document.classes.add_required_classes(document.dxfversion)
+        document.classes.classes = dict(sorted(document.classes.classes.items()))
+        document.saveas(path)
+
+
+@contextmanager
+def _fixed_stamps() -> Iterator[None]:
+    """Keep the clock and random ids out of the file."""
+    before = ezdxf.options.write_fixed_meta_data_for_testing
+    ezdxf.options.write_fixed_meta_data_for_testing = True
+    try:
+        yield
+    finally:
+        ezdxf.options.write_fixed_meta_data_for_testing = before
+
+
+def _new_document(frame: DrawingFrame) -> Drawing:
+    document = ezdxf.new("R2013")
+    document.header["$INSUNITS"] = frame.insunits
+    document.header["$MEASUREMENT"] = int(frame.insunits not in _INCH_BASED_UNITS)
+    document.header["$PSLTSCALE"] = 0
+    add_tables(document)
+    return document
+
+
+def _model_view(subject: Subject) -> View:
+    """An endless sheet, at a scale at which every label has room."""
+    scale = overview(subject).scale
+    if subject.layout.module_count:
+        scale = min(scale, legible_scale(subject), key=lambda scale: scale.ratio)
+    centre, size = extent(subject.points, subject.turn)
+    return View(Box(0, 0, *size * scale.mm_per_metre).grown(_SURROUND), centre, scale, subject.turn)
+
+
+def _model_space(document: Drawing, subject: Subject, to_drawing: Transform) -> None:
+    view = _model_view(subject)
+    from_paper = view.to_paper.inverse.then(to_drawing)
+    painter = Painter(document, document.modelspace(), subject.units, from_paper.scale)
+    painter.paint(lines.moved(to_drawing) for lines in subject.roof_lines)
+    _insert_modules(document, to_drawing(subject.layout.modules.corners))
+    painter.paint(lines.moved(to_drawing) for lines in subject.wiring_lines)
+    painter.paint(mark.moved(from_paper) for mark in _model_notes(subject, view))
+    box = Box.around(from_paper(view.box.corners))
+    document.modelspace().reset_extents((*box[:2], 0), (*box[2:], 0))
+    document.header["$EXTMIN"], document.header["$EXTMAX"] = (*box[:2], 0), (*box[2:], 0)
+    document.set_modelspace_vport(max(box.size[1], box.size[0] / 1.4), box.centre.tolist())
+
+
+def _model_notes(subject: Subject, view: View) -> list[Mark]:
+    room, box = Room(view.box.grown(-8)), view.box
+    pen = Dimensioner(room, subject.units)
+    marks = wiring_labels(subject, subject.wiring, view, room) if subject.wiring else []
+    set_out(subject, view, pen)
+    roof_sizes(subject, view, pen)
+    marks += [*pen.drawn, *labels.roof_names(subject, view, room), *labels.obstacle_names(subject, view, room)]
+    title = f"{shortened(subject.plan.site.name, 120, 3.5)}: {captions.headline(subject.layout)}"
+    marks.append(Text(title, (box.left + _SURROUND, box.top - 4), 3.5, bold=True))
+    if any(roof.plane.slope for roof in subject.layout.roofs):
+        note = "Dimensions on a pitched plane are along its surface."
+        marks.append(Text(note, (box.left + _SURROUND, box.bottom + 4)))
+    return [*marks, *north_arrow((box.right - 10, box.top - 10), view.turn)]
+
+
+def _insert_modules(document: Drawing, corners: Floats) -> None:
+    """One INSERT at each module's centre, and one block for each shape that a module has from above."""
+    centres, along = corners.mean(axis=1), corners[:, 1] - corners[:, 0]
+    angles = np.arctan2(along[:, 1], along[:, 0])
+    shapes = ((corners - centres[:, None]) @ [1, 1j]) * np.exp(-1j * angles)[:, None]
+    sizes = (shapes[:, 1:3] / abs(shapes).max(initial=1e-9) + 1e-7 * (1 + 1j)).round(5)
+    _, firsts, kinds = np.unique(sizes, axis=0, return_index=True, return_inverse=True)
+    for kind, shape in enumerate(shapes[firsts], 1):
+        block, points = document.blocks.new(f"MODULE-{kind}"), np.column_stack([shape.real, shape.imag]).round(6)
+        block.add_lwpolyline(points.tolist(), "xy", close=True)
+    space, layer = document.modelspace(), pens.MODULE.layer
+    rows = zip(kinds.ravel().tolist(), centres.round(6).tolist(), np.degrees(angles).round(6).tolist(), strict=True)
+    for kind, centre, angle in rows:
+        space.add_blockref(f"MODULE-{kind + 1}", centre, {"layer": layer, "rotation": angle})
+
+
+def _paper_space(document: Drawing, sheet: Sheet, subject: Subject, to_drawing: Transform) -> None:
+    space = document.layouts.new(f"{sheet.number} {sheet.title}".replace(",", ""))
+    space.page_setup(size=sheet.size, margins=(0, 0, 0, 0), units="mm", device="None")
+    if view := sheet.view:
+        # A viewport's centre is given in its own turned axes.
+        turned = Transform(angle=view.turn - to_drawing.angle)
+        height = view.box.size[1] / view.scale.mm_per_metre * to_drawing.scale
+        centre = turned(to_drawing(view.centre)).tolist()
+        port = space.add_viewport(view.box.centre.tolist(), view.box.size.tolist(), centre, height)
+        port.dxf.layer, port.dxf.view_twist_angle = pens.BORDER.layer, turned.angle % 360
+        port.dxf.flags |= const.VSF_VIEWPORT_ZOOM_LOCKING
+        # Each sheet has its own lettering, sized for its own scale.
+        shown = {lines.pen.layer for lines in sheet.geometry} | {pens.BORDER.layer}
+        port.frozen_layers = [layer for layer in pens.LAYERS if layer not in shown]
+    Painter(document, space, subject.units).paint(map(_off_model_layers, sheet.marks))
+
+
+def _off_model_layers(mark: Mark) -> Mark:
+    """A sheet's legend and symbols, moved to NOTES so that the roof's layers hold only the roof."""
+    pen = getattr(mark, "pen", None)
+    if pen is None or not pen.layer.startswith(("ROOF", "PV-MODULES", "PV-STRINGS", "PV-CABLES")):
+        return mark
+    fill = None if pen.layer == pens.MODULE.layer else pen.fill
+    return replace(mark, pen=replace(pen, layer=pens.NOTE.layer, colour=pen.stroke, fill=fill))
