@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from roofplan.site.findings import Assumption, Finding
 from roofplan.site.frame import Floats
 
@@ -30,6 +32,14 @@ class Hours:
     """Load and operating reserve beyond the capacity that was running."""
     state_of_charge: Floats
     """At the hour's end, as a share of the nominal capacity."""
+
+    @property
+    def longest_unmet(self) -> int:
+        """The most hours on end in which some load goes unmet."""
+        supplied = np.flatnonzero(self.unmet == 0)
+        if not len(supplied):
+            return len(self.unmet)
+        return int(np.diff(supplied, append=supplied[0] + len(self.unmet)).max()) - 1
 
 
 @dataclass(frozen=True)

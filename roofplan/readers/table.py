@@ -4,9 +4,10 @@ import csv
 import io
 import math
 import re
+import unicodedata
 import zipfile
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -41,7 +42,7 @@ class Table:
 
     def decimal_mark(self, cells: Iterable[str]) -> str | None:
         """The decimal mark that `cells` show, or None where they could be read either way."""
-        marks = {mark for cell in cells if (mark := _evident_mark(cell))}
+        marks = {mark for cell in cells if (mark := _evident_mark(_GROUPING.sub("", cell).replace("−", "-")))}
         if len(marks) == 1:
             return marks.pop()
         return "." if not marks and self.separator in (",", None) else None
@@ -65,12 +66,7 @@ def read_table(path: Path) -> Table:
     if stated:
         text = "\n" + text[stated.end() :]
     separator = stated[1] if stated else _separator(text)
-    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    try:
-        return Table(path, _kept((reader.line_num, cells) for cells in reader), separator)
-    except csv.Error as error:
-        place = f"{path}, line {reader.line_num}"
-        raise InputError(place, f"this is not valid CSV ({error}).", "Look for a missing quotation mark.") from None
+    return Table(path, _kept(_csv_rows(text, separator, path)), separator)
 
 
 def parse_number(text: str, mark: str | None = ".") -> float:
@@ -91,6 +87,13 @@ def parse_number(text: str, mark: str | None = ".") -> float:
     return value
 
 
+def heading_words(text: str) -> set[str]:
+    """The words of a heading, in lower case and without accents: "Durée_(h/jour)" gives duree, h and jour."""
+    plain = "".join(char for char in unicodedata.normalize("NFKD", text) if not unicodedata.combining(char))
+    spaced = re.sub(r"(?<=[a-z])(?=kWh?\b)|(?<=[a-z][a-jl-z])(?=[A-Z])", " ", plain)
+    return set(re.findall(r"[^\W\d_]+|[#%]", spaced.casefold()))
+
+
 def _evident_mark(cell: str) -> str | None:
     if not re.fullmatch(r"[-+]?[\d.,]*\d([eE][-+]?\d+)?", cell) or not (marks := re.findall("[.,]", cell)):
         return None
@@ -101,14 +104,34 @@ def _evident_mark(cell: str) -> str | None:
     return None if re.fullmatch(r"[-+]?[1-9]\d{0,2}[.,]\d{3}", cell) else marks[0]
 
 
+def _csv_rows(text: str, separator: str, path: Path) -> Iterator[tuple[int, list[str]]]:
+    # An unclosed quotation mark swallows the lines after it, the empty one added here included.
+    lines = [*io.StringIO(text.rstrip("\n") + "\n"), "\n"]
+    line, remedy = 1, "Look for a missing quotation mark."
+    try:
+        reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+        for cells in reader:
+            if reader.line_num > line and (reader.line_num == len(lines) or _holds_rows(cells, separator)):
+                raise InputError(f"{path}, line {line}", "a quotation mark opens here and is not closed.", remedy)
+            yield line, cells
+            line = reader.line_num + 1
+    except (csv.Error, ValueError) as error:
+        raise InputError(f"{path}, line {line}", f"this is not valid CSV ({error}).", remedy) from None
+
+
+def _holds_rows(cells: list[str], separator: str) -> bool:
+    """Whether a cell has a line that ends as a row of numbers does."""
+    return any(re.search(rf"({re.escape(separator)} *[\d.,]+){{2}} *\n", cell) for cell in cells)
+
+
 def _separator(text: str) -> str:
     lines = [re.sub(r'"[^"]*"', "", line) for line in text[:100_000].split("\n") if line.strip()][:200]
 
-    def agreement(separator: str) -> int:
+    def agreement(separator: str) -> float:
         counts = Counter(line.count(separator) for line in lines if separator in line)
-        return max(counts.values(), default=0)
+        # Commas count for less, since they may be decimal marks or stand in a title.
+        return max(counts.values(), default=0) * (0.55 if separator == "," else 1)
 
-    # A tie goes to the earlier separator, since commas may be decimal marks.
     best = max(_SEPARATORS, key=agreement)
     return best if agreement(best) else ","
 
@@ -127,6 +150,7 @@ def _workbook_rows(data: bytes, path: Path) -> list[tuple[int, list[str]]]:
             raise InputError(path, f"the workbook unpacks to over {MAX_FILE_BYTES / 1e6:.0f} MB.", "Save it as CSV.")
         rows: list[tuple[object, ...]] = []
         for sheet in openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets:
+            sheet.reset_dimensions()  # some programs state a smaller sheet than they write
             rows = list(sheet.iter_rows(values_only=True))
             if any(re.fullmatch(r"[\d.,]+", str(cell)) for row in rows for cell in row):
                 break

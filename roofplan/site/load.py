@@ -8,19 +8,12 @@ from pydantic import Field, PrivateAttr, model_validator
 
 from roofplan.site.base import Count, Efficiency, FilePath, Fraction, Monthly, NonNegative, Positive, Section
 from roofplan.site.frame import Floats
-
-DAYS_IN_MONTH = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)
-MONTH_OF_DAY = np.repeat(np.arange(12), DAYS_IN_MONTH)
+from roofplan.site.hours import DAYS_IN_MONTH, monthly_sums
 
 ClockHour = Annotated[float, Field(ge=0, le=24)]
 Month = Annotated[int, Field(ge=1, le=12)]
 ShapeName = Literal["household", "village", "office", "school", "shop", "factory", "daytime", "night", "flat"]
 MeterUnit = Literal["w", "kw", "mw", "wh", "kwh", "mwh"]
-
-
-def monthly_totals(hourly: Floats) -> Floats:
-    """The sum of a year's 8,760 values in each month."""
-    return np.bincount(MONTH_OF_DAY, hourly.reshape(-1, 24).sum(axis=1))
 
 
 class Appliance(Section):
@@ -164,7 +157,7 @@ class Load(Section):
             return np.array(self.monthly_kwh_per_day)
         pattern = np.array(self.listed_kwh_by_month)
         if self.record:
-            pattern = monthly_totals(self.record.hourly_kw) / DAYS_IN_MONTH
+            pattern = monthly_sums(self.record.hourly_kw) / DAYS_IN_MONTH
         if self.daily_kwh is None:
             return pattern
         pattern = pattern if pattern.any() else np.ones(12)
@@ -193,7 +186,7 @@ class Load(Section):
             return self.peak_power
         metered = 0.0
         if self.record and self.record.peak_w:
-            as_read = monthly_totals(self.record.hourly_kw) / DAYS_IN_MONTH
+            as_read = monthly_sums(self.record.hourly_kw) / DAYS_IN_MONTH
             metered = self.record.peak_w * float((self.primary_kwh_by_month / np.maximum(as_read, 1e-12)).max())
         known = max(self.connected_w, metered)
         return max(known, self.deferrable.power) if known and self.deferrable else known or None
@@ -209,6 +202,4 @@ class Load(Section):
             raise ValueError(f'{stray[0]} is given without a meter file. Add meter = "readings.csv".')
         if isinstance(self.shape, tuple) and not any(self.shape):
             raise ValueError("every weight of the shape is 0. Give the hours of use a weight.")
-        if self.peak_power and self.peak_power * 24 / 1000 < (most := self.primary_kwh_by_month.max()) - 1e-9:
-            raise ValueError(f"a peak of {self.peak_power:g} W cannot use {most:g} kWh a day. Give it in W, not kW.")
         return self

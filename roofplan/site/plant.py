@@ -63,8 +63,8 @@ class Turbine(Priced, PartSource):
     """The exponent of the power law that carries the wind up to the hub."""
     roughness: Annotated[float, Field(gt=0, le=3)] | None = None
     """The ground's roughness length, for the logarithmic law in place of `shear_exponent`, m."""
-    altitude: Annotated[float, Field(ge=-500, le=6000)] = 0
-    """Height of the site above the sea, for the air's density, m."""
+    altitude: Annotated[float, Field(ge=-500, le=6000)] | None = None
+    """Height of the site above the sea, for the air's density, m. Default: the weather station's, else 0."""
     bus: Literal["ac", "dc"] | None = None
     """Where it feeds in. Default: dc (the battery bus) off the grid, else ac."""
 
@@ -132,3 +132,9 @@ class Grid(Section):
     """Power cuts a year at random times."""
     random_outage_hours: Annotated[int, Field(ge=1, le=8760)] = 2
     """How long each of those lasts, hours."""
+
+    @model_validator(mode="after")
+    def _cuts_fit(self) -> Self:
+        if self.random_outages * self.random_outage_hours > 8760:
+            raise ValueError("the random outages add up to more than a year. Give fewer, or shorter ones.")
+        return self

@@ -1,11 +1,81 @@
 """The hourly simulation and the search over designs."""
 
-from roofplan.site.base import Section
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from roofplan.site.base import Azimuth, Count, Fraction, PositiveCount, PositiveLength, Section
+from roofplan.site.plant import Strategy
+from roofplan.site.racks import Mounting
+
+_SOME = Field(min_length=1, max_length=2000)
 
 
 class SimulationSettings(Section):
     """How a year is simulated."""
 
+    seed: Annotated[int, Field(ge=0, le=2**32)] = 0
+    """The seed of the load's variability and of random outages."""
+    years: Annotated[int, Field(ge=1, le=100)] = 5
+    """How many years to try when the weather is made up from means."""
+    load_reserve: Fraction = 0
+    """Operating reserve, as a share of each hour's load. HOMER's default is 0.1."""
+    peak_reserve: Fraction = 0
+    """Operating reserve, as a share of the year's busiest hour."""
+    pv_reserve: Fraction = 0
+    """Operating reserve, as a share of each hour's PV output. HOMER's default is 0.25."""
+    wind_reserve: Fraction = 0
+    """Operating reserve, as a share of each hour's wind output. HOMER's default is 0.5."""
+
+
+class Span(Section):
+    """A range of counts."""
+
+    min: Count = 0
+    """The least."""
+    max: Count
+    """The most."""
+    step: PositiveCount = 1
+    """The step. Counts are then rounded up to whole strings."""
+
+    @model_validator(mode="after")
+    def _ordered(self) -> Self:
+        if self.min > self.max:
+            raise ValueError(f"min ({self.min}) is above max ({self.max}). Swap them.")
+        return self
+
+
+Counts = Annotated[tuple[Count, ...], _SOME] | Span
+
 
 class OptimiseSettings(Section):
-    """What the optimiser may vary."""
+    """What the optimiser may vary. Counts are a list, or a range such as {min = 0, max = 200}."""
+
+    max_shortage: Fraction = 0.01
+    """The most capacity shortage allowed, as a share of the year's load. With no reserve this is unmet load."""
+    min_renewable_share: Fraction = 0
+    """The least renewable share allowed."""
+    modules: Counts | None = None
+    """Module counts. Default: from none to what the roof holds, or to several times the load's energy."""
+    batteries: Counts | None = None
+    """Battery counts. Default: from none to six days of the load."""
+    turbines: Counts | None = None
+    """Turbine counts, if there is a `[turbine]`. Default: from none to several times the load's energy."""
+    generators: Counts | None = None
+    """Generator counts, if there is a `[generator]`. Default: from none to enough for the peak."""
+    inverters: Counts | None = None
+    """Inverter counts. Default: the fewest that carry the peak load and the array."""
+    strategy: Annotated[tuple[Strategy, ...], _SOME] | None = None
+    """Generator strategies. Default: both."""
+    mounting: Annotated[tuple[Mounting, ...], _SOME] | None = None
+    """Mountings for flat roofs. Default: the site's own, tilted and east-west."""
+    tilt: Annotated[tuple[Annotated[float, Field(ge=0, le=80)], ...], _SOME] | None = None
+    """Tilts, degrees. Default: the site's own, and three about the latitude."""
+    azimuth: Annotated[tuple[Azimuth | Literal["equator", "roof"], ...], _SOME] | None = None
+    """The ways the rows may face. Default: the site's own, "equator" and "roof"."""
+    pitch: Annotated[tuple[PositiveLength, ...], _SOME] | None = None
+    """Row pitches. Default: the site's own spacing, shade-free at noon, and shade-free from 9 to 15."""
+    gcr: Annotated[tuple[Annotated[float, Field(ge=0.01, le=1)], ...], _SOME] | None = None
+    """Ground cover ratios, beside or in place of `pitch`."""
+    exhaustive_up_to: Annotated[int, Field(ge=1, le=2_000_000)] = 5000
+    """Up to this many designs all are tried. A larger search starts on a coarse grid and closes in on the best."""

@@ -1,0 +1,52 @@
+"""A wind turbine's hourly output: shear, power curve and air density, as HOMER chains them."""
+
+import math
+
+import numpy as np
+
+from roofplan.site.frame import Floats
+from roofplan.site.plant import Turbine
+
+SEA_LEVEL_DENSITY = 1.225  # kg/m³
+
+
+def turbine_kw(turbine: Turbine, speed: Floats, measured_at: float, altitude: float = 0) -> Floats:
+    """One turbine's output, from wind speeds in m/s measured `measured_at` metres above the ground."""
+    return curve_kw(turbine, speed * shear_factor(turbine, measured_at)) * density_ratio(altitude)
+
+
+def shear_factor(turbine: Turbine, measured_at: float) -> float:
+    """Hub speed over measured speed: ln(h/z0)/ln(h0/z0) with a roughness z0, else (h/h0)^α."""
+    if turbine.roughness:
+        return math.log(turbine.hub_height / turbine.roughness) / math.log(measured_at / turbine.roughness)
+    return (turbine.hub_height / measured_at) ** turbine.shear_exponent
+
+
+def density_ratio(altitude: float) -> float:
+    """Air density at `altitude` metres over that at sea level, in the standard atmosphere."""
+    return (1 - 0.0065 * altitude / 288.15) ** 4.2559
+
+
+def curve_kw(turbine: Turbine, speed: Floats) -> Floats:
+    """Output at sea level for hub speeds in m/s. It is 0 outside the curve's range."""
+    if turbine.power_curve:
+        speeds, watts = np.transpose(turbine.power_curve)
+        return np.interp(speed, speeds, watts, left=0, right=0) / 1000
+    if turbine.rotor_diameter:
+        swept = math.pi * turbine.rotor_diameter**2 / 4
+        per_speed_cubed = SEA_LEVEL_DENSITY / 2 * turbine.power_coefficient * swept
+        watts = np.minimum(per_speed_cubed * speed**3, turbine.power or per_speed_cubed * turbine.rated_speed**3)
+    else:
+        rising = (speed**3 - turbine.cut_in_speed**3) / (turbine.rated_speed**3 - turbine.cut_in_speed**3)
+        watts = (turbine.power or 0) * np.minimum(rising, 1)
+    return np.where((speed >= turbine.cut_in_speed) & (speed <= turbine.cut_out_speed), watts, 0) / 1000
+
+
+def curve_keys(turbine: Turbine) -> tuple[str, ...]:
+    """The keys that shape this turbine's output."""
+    site_keys = ("hub_height", "roughness" if turbine.roughness else "shear_exponent")
+    if turbine.power_curve:
+        return site_keys
+    rotor = ("power_coefficient",) if turbine.rotor_diameter else ()
+    rated = () if turbine.rotor_diameter and turbine.power else ("rated_speed",)
+    return (*site_keys, "cut_in_speed", *rotor, *rated)

@@ -1,0 +1,200 @@
+"""A meter's record, at any interval, as a year of hours."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from roofplan.readers.meter_table import Readings, find_readings
+from roofplan.readers.meter_year import hours_of_year, with_gaps_filled
+from roofplan.readers.stamps import DAY
+from roofplan.readers.table import Table, heading_words, read_table
+from roofplan.site.errors import InputError
+from roofplan.site.findings import Finding, Severity
+from roofplan.site.frame import Floats
+from roofplan.site.load import Load, MeterRecord
+
+Seconds = NDArray[np.int64]
+
+_KILO = {"w": 1e-3, "kw": 1.0, "mw": 1e3}
+_NO_READING = -999  # loggers write this, or less, for a missing value
+_MOST_KW = 1e9
+_SPIKE = 10  # times the 99th percentile
+
+
+@dataclass
+class _Notes:
+    path: Path
+    findings: list[Finding] = field(default_factory=list)
+
+    def add(self, code: str, severity: Severity, message: str, remedy: str = "") -> None:
+        self.findings.append(Finding(code, severity, f"{self.path.name}: {message}", remedy))
+
+
+def read_meter(path: Path, load: Load) -> tuple[MeterRecord, list[Finding]]:
+    """The record, and findings on all that was assumed, repaired or filled in. `load` holds the `meter_` keys."""
+    table, notes = read_table(path), _Notes(path)
+    readings = find_readings(table, load)
+    if (unit := load.meter_unit or readings.unit) is None:
+        remedy = 'Give load.meter_unit: "kW" for mean power, or "kWh" for energy in each interval.'
+        raise InputError(path, "the readings have no unit.", remedy)
+    times, utc_offset, closes_days = _times(table, readings, load, notes)
+    times, values = _in_order(times, np.array(readings.values), notes)
+    step = int(np.quantile(np.diff(times), 0.5, method="lower"))
+    values = np.where(values <= _NO_READING, np.nan, values) * _KILO[unit.removesuffix("h")]
+    if unit.endswith("h") and _is_register(values):
+        notes.add("meter-register", "info", "the readings only rise, so they were read as a running total.")
+        starts, lengths, values = _differences(times, values)
+    else:
+        at_end = _marks_end(times, step, load, readings, closes_days)
+        lengths = _lengths(-times[::-1], step)[::-1] if at_end else _lengths(times, step)
+        if 28 * DAY <= step <= 31 * DAY and not at_end:
+            lengths[-1] = _month_length(times[-1])
+        starts = times - lengths * at_end
+    kw = _plausible(values * 3600 / lengths if unit.endswith("h") else values, notes)
+    hourly = hours_of_year(starts, lengths, kw)
+    _report(starts, lengths, kw, f"in {unit.replace('w', 'W').replace('m', 'M')}, {_every(step)}", notes)
+    peak = float(np.nanmax(kw)) * 1000 if step <= 3600 else None
+    return MeterRecord(with_gaps_filled(hourly), step / 3600, peak, utc_offset), notes.findings
+
+
+def _times(table: Table, readings: Readings, load: Load, notes: _Notes) -> tuple[Seconds, float | None, bool]:
+    """Seconds on the file's standard clock, its offset from UTC, and whether midnight belongs to the day before."""
+    days = _days(table, readings, load, notes)
+    clocks = np.array([stamp.clock.seconds if stamp.clock else 0 for stamp in readings.stamps])
+    # Some meters close each day with 00:00 under that same date.
+    closing = np.flatnonzero((np.diff(days) == 0) & (clocks[1:] == 0) & (clocks[:-1] >= DAY - 3600)) + 1
+    clocks[closing] = DAY
+    times, offsets = days * DAY + clocks, [stamp.clock.utc_offset if stamp.clock else None for stamp in readings.stamps]
+    standard = min((offset for offset in offsets if offset is not None), default=None)
+    if standard is not None:
+        times -= np.array([0 if offset is None else offset - standard for offset in offsets])
+    elif heading_words(readings.time_heading) & {"utc", "gmt"}:
+        standard = 0
+    return times, None if standard is None else standard / 3600, bool((clocks == DAY).any())
+
+
+def _days(table: Table, readings: Readings, load: Load, notes: _Notes) -> Seconds:
+    orders = {
+        "day-first": [stamp.day_first for stamp in readings.stamps],
+        "month-first": [stamp.month_first for stamp in readings.stamps],
+    }
+    if load.meter_dates:
+        orders = {load.meter_dates: orders[load.meter_dates]}
+    whole = {order: np.array(days) for order, days in orders.items() if None not in days}
+    if not whole:
+        order, days = min(orders.items(), key=lambda entry: entry[1].count(None))
+        place = table.place(readings.rows[days.index(None)])
+        raise InputError(
+            place, f"this date cannot be read {order}.", "Write all dates one way, and check load.meter_dates."
+        )
+    if len(whole) == 1 or np.array_equal(*whole.values()):
+        return next(iter(whole.values()))
+    steady = [order for order, days in whole.items() if _is_steady(days, daily=not readings.stamps[0].clock)]
+    if len(steady) != 1:
+        remedy = 'Give load.meter_dates = "day-first" or "month-first".'
+        raise InputError(table.place(readings.rows[0]), "the dates could be day-first or month-first.", remedy)
+    message = f"the dates could be day-first or month-first. They were read {steady[0]}, which leaves no holes."
+    notes.add("meter-dates", "warning", message, "Set load.meter_dates to confirm or change this.")
+    return whole[steady[0]]
+
+
+def _is_steady(days: Seconds, *, daily: bool) -> bool:
+    """Whether the dates follow one another day by day or, for readings without a time, month by month."""
+    gaps = np.diff(np.unique(days))
+    return bool(len(gaps) and ((gaps == 1).all() or (daily and ((gaps >= 25) & (gaps <= 36)).all())))
+
+
+def _in_order(times: Seconds, values: Floats, notes: _Notes) -> tuple[Seconds, Floats]:
+    """One value for each time, earliest first."""
+    unique, which = np.unique(times, return_inverse=True)
+    known = ~np.isnan(values)
+    counts = np.bincount(which, known)
+    means = np.divide(np.bincount(which, np.where(known, values, 0)), counts, where=counts > 0, out=counts * np.nan)
+    if len(unique) < 2 or not known.any():
+        raise InputError(notes.path, "there are not two readings at different times.", "Export a longer record.")
+    if clashes := len(np.unique(which[known & ~np.isclose(values, means[which])])):
+        if clashes > max(12, len(unique) / 50) or clashes > len(unique) / 2:
+            remedy = "Keep one meter's readings, each with its date and its time on the 24-hour clock."
+            raise InputError(notes.path, f"{clashes:,} times each have several different readings.", remedy)
+        message = f"{clashes} times have two readings, as when clocks go back. Their mean was taken."
+        notes.add("meter-repeats", "info", message)
+    return unique, means
+
+
+def _is_register(values: Floats) -> bool:
+    changes = np.diff(values[~np.isnan(values)])
+    return len(changes) >= 7 and (changes >= 0).mean() > 0.99 and (changes > 0).mean() > 0.25
+
+
+def _differences(times: Seconds, totals: Floats) -> tuple[Seconds, Seconds, Floats]:
+    times, totals = times[~np.isnan(totals)], totals[~np.isnan(totals)]
+    used = np.diff(totals)
+    # A fall is a new meter or a dropout, and the leap back from a dropout is no use either.
+    recovered = np.append(False, (used[:-1] < 0) & (totals[2:] >= totals[:-2]))
+    return times[:-1], np.diff(times), np.where((used < 0) | recovered, np.nan, used)
+
+
+def _marks_end(times: Seconds, step: int, load: Load, readings: Readings, closes_days: bool) -> bool:
+    words = heading_words(readings.time_heading)
+    if load.meter_stamps or words & {"start", "beginning", "from"}:
+        return load.meter_stamps == "end"
+    whole_days = step < DAY and times[0] % DAY == step and times[-1] % DAY == 0
+    return closes_days or bool(whole_days) or bool(words & {"end", "ending", "he"})
+
+
+def _lengths(times: Seconds, step: int) -> Seconds:
+    """How long each reading lasts: until the next, unless that is a gap. The interval may change along the file."""
+    gaps = np.diff(times)
+    thrice = (gaps[:-2] == gaps[1:-1]) & (gaps[1:-1] == gaps[2:])
+    regular = gaps <= 1.5 * step
+    for shift in range(3):
+        regular[shift : shift + len(thrice)] |= thrice
+    latest = np.maximum.accumulate(np.where(regular, np.arange(len(gaps)), -1))
+    usual = np.where(latest >= 0, gaps[latest], step)
+    return np.append(np.minimum(usual, gaps), usual[-1])
+
+
+def _month_length(time: int) -> int:
+    month = np.datetime64(int(time), "s").astype("datetime64[M]")
+    return int(((month + 1).astype("datetime64[s]") - month.astype("datetime64[s]")).astype(int))
+
+
+def _plausible(kw: Floats, notes: _Notes) -> Floats:
+    if not (kw > 0).any() or np.nanmax(kw) > _MOST_KW:
+        cause = "the readings are too large for a load." if (kw > 0).any() else "no reading is above 0."
+        raise InputError(notes.path, cause, "Check load.meter_column and load.meter_unit.")
+    if negative := int((kw < 0).sum()):
+        remedy = "If the meter sees a generator or an array, give the load without it."
+        notes.add("meter-negative", "warning", f"{negative:,} readings are negative, and were taken as 0.", remedy)
+    if np.nanmax(kw) > _SPIKE * np.quantile(kw[kw > 0], 0.99, method="lower"):
+        message = f"the highest reading, {np.nanmax(kw):,.1f} kW, is over {_SPIKE} times the usual peak. It was kept."
+        notes.add("meter-spike", "warning", message, "Delete it if it is a fault.")
+    return np.maximum(kw, 0)
+
+
+def _report(starts: Seconds, lengths: Seconds, kw: Floats, what: str, notes: _Notes) -> None:
+    known = ~np.isnan(kw)
+    begins, ends = starts[known], (starts + lengths)[known]
+    first, last = (str(np.datetime64(int(time), "s"))[:16].replace("T", " ") for time in (begins[0], ends[-1]))
+    span = int(ends[-1] - begins[0])
+    latest = " The latest reading for each hour of the year is used." if span > 367 * DAY else ""
+    notes.add("meter-read", "info", f"{known.sum():,} readings {what}, from {first} to {last}.{latest}")
+    gaps = begins[1:] - ends[:-1]
+    if gaps.any():
+        message = (
+            f"{np.count_nonzero(gaps):,} gaps leave out {gaps.sum() / 3600:,.1f} hours ({gaps.sum() / span:.1%}); "
+            f"the longest is {gaps.max() / 3600:,.1f}. They were filled from the same hours of like days."
+        )
+        notes.add("meter-gaps", "warning" if gaps.sum() > span / 100 else "info", message)
+    if span < 360 * DAY:
+        message = (
+            f"the record spans {span / DAY:,.0f} days. The rest of the year repeats its mean week, with no seasons."
+        )
+        notes.add("meter-short", "warning", message, "Give a whole year, or add load.monthly_kwh_per_day.")
+
+
+def _every(seconds: int) -> str:
+    size, name = next(unit for unit in ((DAY, "d"), (3600, "h"), (60, "min"), (1, "s")) if seconds >= unit[0])
+    return f"every {seconds / size:g} {name}"

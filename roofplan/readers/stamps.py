@@ -1,0 +1,89 @@
+"""Dates and times as meters and spreadsheets write them."""
+
+import re
+from datetime import date
+from functools import lru_cache
+from typing import NamedTuple
+
+DAY = 86_400
+
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_NO_YEAR = 2018  # a year that starts on a Monday, for files that give none
+_DATES = tuple(
+    re.compile(rf"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?{form}(?:[ t,_:]+(?P<clock>\d.*))?")
+    for form in (
+        r"(?P<y>\d{4})[-/.](?P<m>\d\d?)[-/.](?P<d>\d\d?)",
+        r"(?P<a>\d\d?)(?P<by>[-/.])(?P<b>\d\d?)(?P=by)(?P<y>\d{4}|\d\d)",
+        r"(?P<d>\d\d?)\.?[-/ ]?(?P<name>[a-z]{3,9})\.?[-/, ]*(?P<y>\d{4}|\d\d)",
+        r"(?P<name>[a-z]{3,9})\.? (?P<d>\d\d?),? (?P<y>\d{4})",
+        r"(?P<y>(?:19|20)\d\d)(?P<m>[01]\d)(?P<d>[0-3]\d)(?P<packed>\d{4}(?:\d\d)?)?",
+        r"(?P<y>(?:19|20)\d\d)[-/](?P<m>\d\d)",
+        r"(?P<name>[a-z]{3,9})\.?[- ](?P<y>\d{4}|\d\d)",
+        r"(?P<a>\d\d?)/(?P<b>\d\d?)(?= +\d\d?:)",
+    )
+)
+_CLOCK = re.compile(
+    r"(?P<h>\d\d?)(?:[:h]?(?P<min>[0-5]\d)(?::?(?P<s>[0-5]\d(?:\.\d+)?))?)? ?(?P<half>[ap]\.?m\.?)?"
+    r" ?(?P<zone>z|utc|gmt)? ?(?:(?P<sign>[-+])(?P<zh>\d\d):?(?P<zm>\d\d)?)?"
+)
+
+
+class Clock(NamedTuple):
+    seconds: int
+    utc_offset: int | None = None
+    """Seconds ahead of UTC, if it is stated."""
+
+
+class Stamp(NamedTuple):
+    """`day_first` and `month_first` are days since 1970 by each reading of the date, or None where there is none."""
+
+    day_first: int | None
+    month_first: int | None
+    clock: Clock | None
+
+
+def parse_stamp(text: str) -> Stamp | None:
+    text = " ".join(text.lower().split())
+    if re.fullmatch(r"1\d{9}(\d{3})?", text):  # Unix time, in seconds or milliseconds
+        day, seconds = divmod(int(text[:10]), DAY)
+        return Stamp(day, day, Clock(seconds, 0))
+    if not (found := next(filter(None, (form.fullmatch(text) for form in _DATES)), None)):
+        return None
+    parts = found.groupdict()
+    clock_text = parts["clock"] or parts.get("packed")
+    clock = _clock(clock_text) if clock_text else None
+    year = int(parts.get("y") or _NO_YEAR)
+    year += 2000 if year < 70 else 1900 if year < 100 else 0
+    if parts.get("a"):
+        days = _day(year, int(parts["b"]), int(parts["a"])), _day(year, int(parts["a"]), int(parts["b"]))
+    else:
+        name = parts.get("name", "")[:3]
+        month = _MONTHS.index(name) + 1 if name in _MONTHS else int(parts.get("m", 0))
+        days = (_day(year, month, int(parts.get("d", 1))),) * 2
+    return None if days == (None, None) or (clock_text and clock is None) else Stamp(*days, clock)
+
+
+def parse_clock(text: str) -> Clock | None:
+    """A time of day in a cell of its own. Of a range such as 00:00-00:30, the start."""
+    return _clock(re.sub(r" ?(-|–|to) ?\d\d?:\d\d$", "", text.lower()) if text.count(":") == 2 else text.lower())
+
+
+@lru_cache(maxsize=4096)
+def _clock(text: str) -> Clock | None:
+    if not (found := _CLOCK.fullmatch(text)):
+        return None
+    hour = int(found["h"])
+    if found["half"] and hour <= 12:
+        hour = hour % 12 + 12 * found["half"].startswith("p")
+    seconds = round(hour * 3600 + int(found["min"] or 0) * 60 + float(found["s"] or 0))
+    offset = 0 if found["zone"] else None
+    if found["sign"]:
+        offset = int(found["sign"] + "1") * (int(found["zh"]) * 3600 + int(found["zm"] or 0) * 60)
+    return Clock(seconds, offset) if seconds <= DAY and abs(offset or 0) <= 14 * 3600 else None
+
+
+def _day(year: int, month: int, day: int) -> int | None:
+    try:
+        return (date(year, month, day) - date(1970, 1, 1)).days if 1970 <= year <= 2100 else None
+    except ValueError:
+        return None
