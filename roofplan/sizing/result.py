@@ -33,8 +33,37 @@ class Sizing:
     controllers: int
     turbines: int
     daily_kwh: float
+    """The daily load that the system is sized for."""
     peak_power: float | None
     """The most load that runs at once, W."""
     steps: tuple[Step, ...] = ()
     findings: tuple[Finding, ...] = ()
     assumptions: tuple[Assumption, ...] = ()
+    kwp: float = 0.0
+    battery_kwh: float = 0.0
+    """The bank's nominal capacity."""
+    autonomy_days: float | None = None
+    """How long the bank bought carries the load alone."""
+    inverter_power: float | None = None
+    """The rating of one, W or VA: the site's, or else the one chosen for it."""
+    controller_current: float | None = None
+    """The rating of one, A: the site's, or else the one chosen for it."""
+    controllers_built: int = 0
+    """The controllers that it takes to give each one whole strings; the given count, if there is one."""
+    strings_per_controller: int | None = None
+    array_current: float | None = None
+    """What the array must feed the battery bus, A."""
+    battery_current: float | None = None
+    """What the peak load draws from the bank at its lowest voltage, A."""
+    turbine_power: float | None = None
+    """What one turbine gives at the design wind speed, W."""
+    yearly_load_kwh: float | None = None
+    yearly_solar_kwh: float = 0.0
+    """An estimate of the array's yield, for use when there is no hourly year."""
+    yearly_wind_kwh: float = 0.0
+    estimate_assumptions: tuple[Assumption, ...] = ()
+    """The defaults behind those two estimates, which matter only where they are used."""
+
+    def step(self, name: str) -> Step:
+        """The line of the working that has this name."""
+        return {step.name: step for step in self.steps}[name]

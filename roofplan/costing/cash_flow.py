@@ -1,0 +1,89 @@
+"""The one cash-flow engine: dated amounts, and what they are worth today."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, get_args
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from roofplan.costing.discounting import discount_factor, life_left, replacement_count
+from roofplan.site.frame import Floats
+
+CostKind = Literal["capital", "subsidy", "loan", "replacement", "maintenance", "fuel", "salvage"]
+Kind = CostKind | Literal["saving", "export"]
+COST_KINDS: tuple[Kind, ...] = get_args(CostKind)
+KINDS: tuple[Kind, ...] = (*COST_KINDS, "saving", "export")
+
+
+@dataclass(frozen=True, eq=False)
+class Flow:
+    """Money that changes hands for one reason. Costs are positive; years may be fractional."""
+
+    component: str
+    kind: Kind
+    years: Floats
+    amounts: Floats
+
+
+def paid(component: str, kind: Kind, years: ArrayLike, amounts: ArrayLike) -> Flow:
+    when = np.atleast_1d(np.asarray(years, dtype=float))
+    return Flow(component, kind, when, np.full(when.shape, amounts, dtype=float))
+
+
+def ownership(
+    component: str,
+    price: float,
+    life: float,
+    years: int,
+    *,
+    replacement_share: float = 1,
+    scrap_share: float = 0,
+    linear_salvage: bool = True,
+) -> Iterator[Flow]:
+    """Buying a part, replacing it at each end of its life, and what is left of it. See `ownership_factor`."""
+    yield paid(component, "capital", 0, price)
+    if count := int(replacement_count(life, years)):
+        yield paid(component, "replacement", life * np.arange(1, count + 1), price * (replacement_share - scrap_share))
+    if linear_salvage and (left := float(life_left(life, years))) > 1e-9:
+        yield paid(component, "salvage", years, -price * replacement_share * left)
+
+
+@dataclass(frozen=True, eq=False)
+class CashFlow:
+    flows: tuple[Flow, ...]
+    rate: float
+    """The real discount rate."""
+    years: int
+
+    def present(self, *kinds: Kind, component: str | None = None) -> float:
+        """The present worth of the flows of these kinds; by default, of all the costs."""
+        wanted = kinds or COST_KINDS
+        pairs = zip(self.flows, self._worths, strict=True)
+        return sum(worth for flow, worth in pairs if flow.kind in wanted and component in (None, flow.component))
+
+    def by_component(self) -> dict[str, dict[Kind, float]]:
+        """The present worth of the costs, for each component and kind."""
+        table: dict[str, dict[Kind, float]] = {}
+        for flow, worth in zip(self.flows, self._worths, strict=True):
+            if flow.kind in COST_KINDS:
+                row = table.setdefault(flow.component, {})
+                row[flow.kind] = row.get(flow.kind, 0) + worth
+        return table
+
+    def yearly(self, *kinds: Kind, component: str | None = None, discounted: bool = False) -> Floats:
+        """The flows summed for each year from 0. A payment part-way through a year is listed at its end."""
+        when, amounts = self.dated(*kinds, component=component)
+        weights = amounts * discount_factor(self.rate, when) if discounted else amounts
+        return np.bincount(np.ceil(when - 1e-9).astype(int), weights, minlength=self.years + 1).astype(float)
+
+    def dated(self, *kinds: Kind, component: str | None = None) -> tuple[Floats, Floats]:
+        """The exact years and the amounts of the flows of these kinds; by default, of all the costs."""
+        wanted = kinds or COST_KINDS
+        flows = [flow for flow in self.flows if flow.kind in wanted and component in (None, flow.component)]
+        return np.concatenate([[], *(flow.years for flow in flows)]), np.concatenate([[], *(f.amounts for f in flows)])
+
+    @cached_property
+    def _worths(self) -> list[float]:
+        return [float(flow.amounts @ discount_factor(self.rate, flow.years)) for flow in self.flows]

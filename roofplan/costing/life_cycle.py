@@ -1,0 +1,157 @@
+"""The life-cycle cost of a bill of materials."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from roofplan.costing.alternatives import alternatives_to, break_even_distance
+from roofplan.costing.cash_flow import CashFlow
+from roofplan.costing.delivered import Delivered, delivered_energy, output_shares
+from roofplan.costing.discounting import annuity_factor, real_rate
+from roofplan.costing.equipment import TABLES, USUAL_LIVES, part_of
+from roofplan.costing.flows import cost_flows, income_flows, life_of, loan_instalment, subsidy_on
+from roofplan.costing.impact import impact_of
+from roofplan.costing.result import Bill, Cost
+from roofplan.costing.returns import returns_of
+from roofplan.costing.unit_cost import Spreading
+from roofplan.site.cost import Convention, CostSettings
+from roofplan.site.findings import Assumption, Finding, assumed
+from roofplan.site.model import Site
+from roofplan.sizing.result import Sizing
+
+if TYPE_CHECKING:
+    from roofplan.energy.harvest import Production
+    from roofplan.energy.operation import Simulation
+
+__all__ = ["Cost", "life_cycle_cost"]
+
+
+def life_cycle_cost(
+    site: Site,
+    sizing: Sizing,
+    bill: Bill,
+    *,
+    production: Production | None = None,
+    simulation: Simulation | None = None,
+) -> Cost:
+    """Price `bill` over the project's life, by the method that the site's `[cost]` table describes."""
+    settings = site.cost or CostSettings()
+    energy = delivered_energy(site, settings, sizing, production, simulation)
+    shares = output_shares(site, settings, energy, life_of(site, "modules", energy))
+    rate = real_rate(settings.discount_rate, settings.inflation)
+    flows = (*cost_flows(site, settings, bill, energy), *income_flows(site, settings, energy, shares))
+    cash = CashFlow(flows, rate, settings.years)
+    delivered, used = Spreading((energy.used + energy.sold) * shares, rate), Spreading(energy.used * shares, rate)
+    net_present, exports = cash.present(), cash.present("export")
+    per_kwh = _unit_costs(settings, bill.total, net_present, delivered)
+    with_grid, per_kwh_with_grid = _with_grid(site, settings, energy, cash, Spreading(energy.sold * shares, rate))
+    priced = site.grid.tariff is not None or bool(exports)
+    return Cost(
+        currency=bill.currency,
+        years=settings.years,
+        real_rate=rate,
+        capital=bill.total,
+        subsidy=subsidy_on(settings, bill.total),
+        net_present=net_present,
+        annualised=(1 + settings.annual_overhead) * net_present * delivered.recovery_factor,
+        per_kwh=per_kwh[settings.convention],
+        convention=settings.convention,
+        per_kwh_by_convention=per_kwh,
+        energy_basis=energy.basis,
+        yearly_kwh=float(delivered.kwh[0]),
+        sold_kwh=energy.sold * float(shares[0]),
+        lifetime_kwh=float(delivered.kwh.sum()),
+        net_present_with_grid=with_grid,
+        per_kwh_with_grid=per_kwh["levelised"] if site.kind == "off-grid" else per_kwh_with_grid,
+        cash_flow=cash,
+        impact=impact_of(
+            settings,
+            delivered,
+            per_kwh[settings.convention],
+            fuel_litres=energy.simulation.fuel_litres if energy.simulation else 0,
+            module_area=bill.quantity("modules") * site.module.area,
+        ),
+        returns=returns_of(cash, settings.inflation) if priced else None,
+        alternatives=tuple(alternatives_to(site, settings, used, sizing.peak_power)),
+        break_even_km=break_even_distance(site, settings, used, net_present + exports),
+        loan_instalment=loan_instalment(settings, bill.total),
+        unpriced=tuple(dict.fromkeys(line.key for line in bill.unpriced)),
+        findings=(*energy.findings, *_unpriced(bill), *_uncosted(site, bill, energy)),
+        assumptions=(*_assumptions(site, settings, bill, energy), *energy.assumptions),
+    )
+
+
+def _unit_costs(
+    settings: CostSettings, capital: float, net_present: float, delivered: Spreading
+) -> dict[Convention, float | None]:
+    upkeep = settings.maintenance + settings.maintenance_share * capital
+    charged = capital - subsidy_on(settings, capital) + upkeep / delivered.recovery_factor
+    return {
+        "levelised": delivered.per_kwh(net_present, "levelised", settings.annual_overhead),
+        "lifetime": delivered.per_kwh(net_present, "lifetime"),
+        "capital-charge": delivered.per_kwh(charged, "capital-charge"),
+    }
+
+
+def _with_grid(
+    site: Site, settings: CostSettings, energy: Delivered, cash: CashFlow, sold: Spreading
+) -> tuple[float, float | None]:
+    """The net present cost of the whole supply, and that for each kWh served or sold."""
+    if site.kind == "off-grid":
+        return cash.present(), None
+    served = energy.used + energy.bought
+    bills = (
+        (site.grid.tariff or 0) * served * annuity_factor(cash.rate, cash.years, escalation=settings.tariff_escalation)
+    )
+    present = cash.present() + bills + cash.present("saving", "export")
+    return present, Spreading(served + sold.kwh, cash.rate).per_kwh(present, "levelised", settings.annual_overhead)
+
+
+def _unpriced(bill: Bill) -> Iterator[Finding]:
+    main = [line for line in bill.unpriced if line.group == "equipment"]
+    if main:
+        message = f"The costs leave out the {_listed([line.key for line in main])}, which have no price."
+        yield Finding("unpriced-equipment", "warning", message, f"Give {_listed([line.price_key for line in main])}.")
+    if small := [line.key.removeprefix("mid-").removeprefix("end-") for line in bill.unpriced if line not in main]:
+        remedy = "Price them under [cost.prices], or add a [[cost.item]] of kind structure, cables or balance."
+        yield Finding("unpriced-parts", "info", f"The costs leave out {_listed(small)}, which have no price.", remedy)
+
+
+def _uncosted(site: Site, bill: Bill, energy: Delivered) -> Iterator[Finding]:
+    """Running costs and savings that the result lacks."""
+    year = energy.simulation
+    if bill.quantity("generators") and year is None:
+        message = "The generator's fuel and wear are not costed, since only the hourly year tells how much it runs."
+        yield Finding("fuel-not-costed", "warning", message, 'Give [weather] and [load], and cost.energy = "hourly".')
+    elif year and year.fuel_litres and site.generator and site.generator.fuel_price is None:
+        message = f"The costs leave out {year.fuel_litres:,.0f} litres of fuel a year, which has no price."
+        yield Finding("fuel-not-costed", "warning", message, "Give generator.fuel_price.")
+    if site.kind != "off-grid" and site.grid.tariff is None and energy.used + energy.bought:
+        message = "Energy from the grid has no price, so no saving on the bill is counted."
+        yield Finding("no-tariff", "warning" if energy.bought else "info", message, "Give grid.tariff.")
+
+
+def _assumptions(site: Site, settings: CostSettings, bill: Bill, energy: Delivered) -> Iterator[Assumption]:
+    yield from assumed(settings, "cost", "currency", "years", "discount_rate", "inflation", "salvage")
+    priced = [line.key for line in bill.lines if line.group == "equipment" and line.total]
+    for key in priced:
+        if part_of(site, key).life is None and life_of(site, key, energy) == USUAL_LIVES[key] < 1000:
+            yield Assumption(f"{TABLES[key]}.life", str(USUAL_LIVES[key]))
+    has_upkeep = any(part_of(site, key).maintenance for key in priced) or any(item.yearly for item in settings.item)
+    if not has_upkeep and not {"maintenance", "maintenance_share"} & settings.model_fields_set:
+        yield Assumption("cost.maintenance", "0")
+    if energy.solar_share:
+        yield from assumed(site.losses, "losses", "degradation")
+    if energy.sold and site.grid.export_tariff is None:
+        yield Assumption("grid.export_tariff", "0")
+    yield from assumed(
+        settings.carbon, "cost.carbon", "intensity", *(["plant_efficiency"] if settings.carbon.fuel else [])
+    )
+    if settings.diesel:
+        yield from assumed(settings.diesel, "cost.diesel", "hours", "life_hours", "fuel_intercept", "fuel_slope")
+
+
+def _listed(names: list[str]) -> str:
+    *most, last = dict.fromkeys(names)
+    return f"{', '.join(most)} and {last}" if most else last

@@ -1,0 +1,50 @@
+"""Amounts of money as people write them."""
+
+import math
+import re
+from dataclasses import dataclass
+
+from roofplan.site.cost import CostSettings, Grouping
+
+_CODES: dict[Grouping, str] = {
+    "indian": "INR NPR BDT BTN RS RS. RUPEE RUPEES ₹",
+    "point": "EUR € BRL TRY TL ARS CLP COP IDR VND DKK RON ISK UYU",
+    "space": "SEK NOK PLN CZK HUF UAH RUB ZAR XOF XAF",
+    "apostrophe": "CHF",
+}
+# thousands, decimals
+_MARKS: dict[Grouping, str] = {"comma": ",.", "indian": ",.", "point": ".,", "space": " ,", "apostrophe": "'."}
+
+
+@dataclass(frozen=True)
+class Currency:
+    code: str = "USD"
+    grouping: Grouping = "comma"
+
+    def digits(self, amount: float, decimals: int = 0) -> str:
+        """The amount without its currency: 1,96,47,300."""
+        whole, _, fraction = f"{abs(amount):.{decimals}f}".partition(".")
+        sign = "-" if amount < 0 and float(f"{whole}.{fraction}0") else ""
+        thousands, point = _MARKS[self.grouping]
+        rest = r"(\d\d)*\d{3}" if self.grouping == "indian" else r"(\d{3})+"
+        return sign + re.sub(rf"(?<=\d)(?={rest}$)", thousands, whole) + (point + fraction if fraction else "")
+
+    def price_digits(self, amount: float) -> str:
+        """A price without its currency, with more decimals the smaller it is: 0.556, 8.53, 16,000."""
+        size = abs(amount)
+        return self.digits(amount, 0 if size >= 1000 or not size else min(6, max(2, 2 - math.floor(math.log10(size)))))
+
+    def total(self, amount: float) -> str:
+        """A sum, in whole units unless it is small: INR 1,96,47,300."""
+        return f"{self.code} {self.digits(amount, 2 if 0 < abs(amount) < 100 else 0)}"
+
+    def price(self, amount: float) -> str:
+        """A price for one of something: USD 0.556."""
+        return f"{self.code} {self.price_digits(amount)}"
+
+
+def currency_of(settings: CostSettings | None) -> Currency:
+    if settings is None:
+        return Currency("")
+    own = (grouping for grouping, codes in _CODES.items() if settings.currency.upper() in codes.split())
+    return Currency(settings.currency, settings.digit_grouping or next(own, "comma"))

@@ -1,0 +1,40 @@
+"""Payback, net present value and the internal rate of return."""
+
+import numpy as np
+
+from roofplan.costing.cash_flow import KINDS, CashFlow
+from roofplan.costing.discounting import internal_rate
+from roofplan.costing.result import Returns
+
+
+def returns_of(cash: CashFlow, inflation: float) -> Returns:
+    saving = -float(cash.yearly("saving", "export")[1])
+    when, amounts = cash.dated(*KINDS)
+    rate = internal_rate(when, -amounts)
+    return Returns(
+        yearly_saving=saving,
+        payback_years=_simple_payback(cash, saving),
+        discounted_payback_years=_discounted_payback(cash),
+        net_present_value=-cash.present(*KINDS),
+        internal_rate=None if rate is None else (1 + rate) * (1 + inflation) - 1,
+    )
+
+
+def _simple_payback(cash: CashFlow, saving: float) -> float | None:
+    """Blind to replacements, interest and any loan, as the usual rule is."""
+    running = cash.yearly("maintenance", "fuel")
+    # Upkeep paid at the start of every year is a running cost; only what is paid just once is an outlay.
+    once = sum(float(f.amounts[0]) for f in cash.flows if f.kind == "maintenance" and f.years.tolist() == [0])
+    outlay, net = float(cash.yearly("capital", "subsidy")[0]) + once, saving - float(running[1])
+    return max(outlay, 0) / net if net > 0 else None
+
+
+def _discounted_payback(cash: CashFlow) -> float | None:
+    """Salvage is left out: a system that breaks even only by being sold has not paid back."""
+    kinds = [kind for kind in KINDS if kind != "salvage"]
+    balance = -np.cumsum(cash.yearly(*kinds, discounted=True))
+    behind = np.flatnonzero(balance < 0)
+    if not len(behind):
+        return 0.0
+    last = behind[-1]
+    return None if last == cash.years else float(last + balance[last] / (balance[last] - balance[last + 1]))

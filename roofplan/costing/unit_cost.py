@@ -1,0 +1,41 @@
+"""The cost of a kWh, by each published convention."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from roofplan.costing.discounting import capital_recovery_factor, discount_factor
+from roofplan.site.cost import Convention
+from roofplan.site.frame import Floats
+
+CONVENTIONS: dict[Convention, str] = {
+    "levelised": "annualised cost over the yearly kWh",
+    "lifetime": "net present cost over the lifetime kWh, undiscounted",
+    "capital-charge": "capital × (CRF + upkeep share) over the yearly kWh, with no replacements",
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Spreading:
+    """The energy that a cost is spread over."""
+
+    kwh: Floats
+    """In each year from 1."""
+    rate: float
+
+    @property
+    def recovery_factor(self) -> float:
+        return capital_recovery_factor(self.rate, len(self.kwh))
+
+    @property
+    def level_kwh(self) -> float:
+        """The steady yearly energy that has the same present worth."""
+        return float(self.kwh @ discount_factor(self.rate, np.arange(1, len(self.kwh) + 1))) * self.recovery_factor
+
+    def per_kwh(self, present: float, convention: Convention, overhead: float = 0) -> float | None:
+        """A present sum for each kWh. `overhead` is a share added when it is annualised."""
+        if not self.kwh.any():
+            return None
+        if convention == "lifetime":
+            return present / float(self.kwh.sum())
+        return (1 + overhead) * present * self.recovery_factor / self.level_kwh

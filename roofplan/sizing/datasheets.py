@@ -1,0 +1,92 @@
+"""Datasheet values that contradict one another, and parts made for different voltages."""
+
+import math
+
+from roofplan.site.module import Module
+from roofplan.site.plant import Battery
+from roofplan.sizing.strings import CHARGING_VOLTAGE, working_voltage
+from roofplan.sizing.working import Working
+
+_POWER_TOLERANCE = 0.03
+_EFFICIENCY_TOLERANCE = 0.05
+_BEST_EFFICIENCY = 0.27
+_FILL_FACTORS = (0.5, 0.88)
+_VOLTS_PER_CELL = (0.25, 1.6)  # from half-cut cells counted twice to thin-film tandems
+_VOLTAGE_TOLERANCE = 0.1
+_MOST_VMP_ON_PWM = 1.8
+_RECHECK = "Check these values against the datasheet."
+
+
+def check_datasheets(work: Working) -> None:
+    for message in filter(None, (_area_fault(work.site.module), *_rating_faults(work.site.module))):
+        work.find("module-datasheet", "warning", message, _RECHECK)
+    for name, part in (("inverter", work.site.inverter), ("controller", work.site.controller)):
+        if part and (part.max_input_current or 0) > (part.max_short_circuit_current or math.inf):
+            message = f"The {name}'s max_input_current is above its max_short_circuit_current."
+            work.find(f"{name}-datasheet", "warning", message, _RECHECK)
+    if (inverter := work.site.inverter) and (inverter.power or 0) > (inverter.surge_power or math.inf):
+        work.find("inverter-datasheet", "warning", "The inverter's surge_power is below its power.", _RECHECK)
+
+
+def check_bus_voltage(work: Working, batteries_in_series: int) -> None:
+    """Flag a battery, inverter or controller that is not made for the bus."""
+    site, bus = work.site, work.site.system.bus_voltage
+    battery = site.battery or Battery()
+    if not _matches(batteries_in_series * battery.voltage, bus):
+        message = f"No string of {battery.voltage:g} V batteries makes a {bus:g} V bus."
+        work.find("voltage-mismatch", "error", message, "Change battery.voltage or system.bus_voltage.")
+    for name, part in (("inverter", site.inverter), ("controller", site.controller)):
+        if part and part.battery_voltage and not _matches(part.battery_voltage, bus):
+            message = f"The {name} is made for {part.battery_voltage:g} V, but the bus is {bus:g} V."
+            work.find("voltage-mismatch", "error", message, f"Choose another {name}, or change system.bus_voltage.")
+
+
+def check_string_voltage(work: Working, series: int) -> None:
+    """Flag strings that cannot charge the bus, would break the controller, or waste their voltage."""
+    site, bus, controller = work.site, work.site.system.bus_voltage, work.site.controller
+    strings, remedy = f"A string of {series}", "Change sizing.modules_in_series, the module or the controller."
+    if controller and controller.max_voltage and series * (site.module.voc or 0) > controller.max_voltage:
+        message = f"{strings} passes the controller's {controller.max_voltage:g} V even at 25 °C."
+        work.find("voltage-mismatch", "error", message, remedy)
+    if (vmp := working_voltage(site.module)) is None:
+        return
+    if series * vmp < CHARGING_VOLTAGE * bus and not _matches(series * (site.module.nominal_voltage or 0), bus):
+        message = f"{strings} gives {series * vmp:.1f} V; a {bus:g} V bank charges at {CHARGING_VOLTAGE * bus:.1f} V."
+        work.find("voltage-mismatch", "error", message, remedy)
+    elif controller and controller.kind == "pwm" and series * vmp > _MOST_VMP_ON_PWM * bus:
+        message = f"{strings} works at {series * vmp:.1f} V, and a PWM controller drags it down to the {bus:g} V bus."
+        work.find("voltage-mismatch", "warning", message, "Choose an MPPT controller, or modules made for this bus.")
+
+
+def _matches(voltage: float, bus: float) -> bool:
+    return abs(voltage / bus - 1) <= _VOLTAGE_TOLERANCE
+
+
+def _area_fault(module: Module) -> str | None:
+    if not {"length", "power"} <= module.model_fields_set:
+        return None
+    true = module.power / (1000 * module.area)
+    gives = f"{module.power:g} W on {module.length:g} × {module.width:g} m is {100 * true:.1f} %"
+    if module.efficiency and abs(module.efficiency / true - 1) > _EFFICIENCY_TOLERANCE:
+        return f"The module's stated efficiency is {100 * module.efficiency:.1f} %, but {gives}."
+    return f"{gives} efficient, which no module on sale is." if true > _BEST_EFFICIENCY else None
+
+
+def _rating_faults(module: Module) -> list[str]:
+    voc, isc, vmp, imp = module.voc, module.isc, module.vmp, module.imp
+    faults = []
+    if vmp and imp and abs(vmp * imp / module.power - 1) > _POWER_TOLERANCE:
+        faults.append(f"The module's Vmp × Imp is {vmp * imp:.0f} W, but its power is {module.power:g} W.")
+    if vmp and voc and vmp >= voc:
+        faults.append(f"The module's Vmp of {vmp:g} V is not below its Voc of {voc:g} V.")
+    if imp and isc and imp >= isc:
+        faults.append(f"The module's Imp of {imp:g} A is not below its Isc of {isc:g} A.")
+    if voc and isc and not faults and not _FILL_FACTORS[0] <= module.power / (voc * isc) <= _FILL_FACTORS[1]:
+        faults.append(
+            f"The module's power is {module.power / (voc * isc):.2f} of Voc × Isc; real ones give 0.6 to 0.85."
+        )
+    if voc and module.cells and not _VOLTS_PER_CELL[0] <= voc / module.cells <= _VOLTS_PER_CELL[1]:
+        faults.append(f"The module's Voc of {voc:g} V is {voc / module.cells:.2f} V for each of {module.cells} cells.")
+    if (module.voc_coefficient or 0) > 0 or module.power_coefficient > 0:
+        faults.append("The module's voltage or power is said to rise with heat; both fall, so the sign is missing.")
+    return faults

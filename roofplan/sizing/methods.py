@@ -1,0 +1,208 @@
+"""The sizing methods. Each turns the load into a `Need`, and shows its working."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from roofplan.site.converters import Controller, Inverter
+from roofplan.site.errors import InputError
+from roofplan.site.plant import Battery
+from roofplan.sizing.demand import Demand
+from roofplan.sizing.resource import design_day
+from roofplan.sizing.strings import charging_series, working_current
+from roofplan.sizing.working import Working, figure
+
+_USUAL_AUTONOMY_DAYS = 3
+_HYBRID_AUTONOMY_DAYS = 0.5
+_GIVEN_LOAD_TOLERANCE = 0.1
+
+
+@dataclass(frozen=True)
+class Need:
+    """What a method asks for, before any given quantity or the roof has its say."""
+
+    daily_wh: float = 0.0
+    modules: int | None = None
+    turbines: int | None = None
+    array_power: float | None = None
+    """Before rounding to whole strings, W."""
+    array_current: float | None = None
+    battery_ah: float | None = None
+    """Nominal capacity at the bus voltage."""
+    autonomy_days: float | None = None
+
+
+def amp_hour(work: Working, demand: Demand, monthly_ghi: Sequence[float] | None) -> Need:
+    """The load as amp-hours on the bus, with each loss divided out in turn."""
+    site, settings = work.site, work.site.sizing
+    inverter, controller, battery = site.inverter or Inverter(), site.controller or Controller(), _battery(work)
+    day = design_day(work, demand, monthly_ghi)
+    work.defaults(settings, "sizing", "derating", "wiring_efficiency")
+    for prefix, part in (("inverter", inverter), ("controller", controller), ("battery", battery)):
+        work.defaults(part, prefix, "efficiency")
+    bus, dc_wh = site.system.bus_voltage, day.load_wh * demand.dc_share
+    ac_ah, dc_ah = (day.load_wh - dc_wh) / (bus * demand.power_factor), dc_wh / bus
+    equation, template = "Wh / (bus V × power factor)", "{} / ({} × {})"
+    if dc_wh:
+        equation, template = f"AC {equation} + DC Wh / bus V", template + " + {} / {}"
+    numbers = (day.load_wh - dc_wh, bus, demand.power_factor, dc_wh, bus)
+    load_ah = _or_given(work, work.show("daily load", ac_ah + dc_ah, "Ah", equation, template, *numbers))
+    conversion = (ac_ah + dc_ah) / (ac_ah / inverter.efficiency + dc_ah)  # DC loads bypass the inverter
+    losses = (conversion, settings.wiring_efficiency, day.sun_hours, settings.derating, controller.efficiency)
+    current = work.show(
+        "array current",
+        load_ah / (losses[0] * losses[1]) / (losses[2] * losses[3] * losses[4]),
+        "A",
+        "load / (η inverter × η wiring) / (sun hours × derating × η controller)",
+        "{} / ({} × {}) / ({} × {} × {})",
+        load_ah,
+        *losses,
+    )
+    modules, days = _modules_for_current(work, current), _autonomy(work, _USUAL_AUTONOMY_DAYS)
+    battery_ah = _bank_ah(work, load_ah, days, efficiency=battery.efficiency)
+    return Need(day.load_wh, modules, array_current=current, battery_ah=battery_ah, autonomy_days=days)
+
+
+def worst_month(work: Working, demand: Demand, monthly_ghi: Sequence[float] | None) -> Need:
+    """The month with the least sun for its load; fewer sun hours also mean more days of storage."""
+    site, settings = work.site, work.site.sizing
+    inverter, battery = site.inverter or Inverter(), _battery(work)
+    day = design_day(work, demand, monthly_ghi)
+    work.defaults(settings, "sizing", "derating", "wiring_efficiency")
+    work.defaults(inverter, "inverter", "efficiency")
+    work.defaults(battery, "battery", "efficiency")
+    dc_wh = day.load_wh * demand.dc_share
+    ac_wh, below = day.load_wh - dc_wh, (site.system.bus_voltage, settings.wiring_efficiency, battery.efficiency)
+    computed = work.show(
+        "daily load",
+        (ac_wh / inverter.efficiency + dc_wh) / (below[0] * below[1] * below[2]),
+        "Ah",
+        "(AC Wh / η inverter + DC Wh) / (bus V × η wiring × η battery)",
+        "({} / {} + {}) / ({} × {} × {})",
+        *(ac_wh, inverter.efficiency, dc_wh, *below),
+    )
+    load_ah = _or_given(work, computed)
+    numbers = (load_ah, day.sun_hours, settings.derating)
+    equation = "load / sun hours / derating"
+    current = work.show("array current", load_ah / numbers[1] / numbers[2], "A", equation, "{} / {} / {}", *numbers)
+    modules, days = _modules_for_current(work, current), settings.autonomy_days
+    if days is None:
+        work.defaults(settings, "sizing", "critical")
+        start, slope = (18.3, 1.9) if settings.critical else (4.58, 0.48)
+        equation, fewest = f"{start} − {slope} × fewest sun hours, at least 1", day.fewest_sun_hours
+        days = work.show(
+            "autonomy", max(1, start - slope * fewest), "days", equation, "{} − {} × {}", start, slope, fewest
+        )
+    return Need(
+        day.load_wh, modules, array_current=current, battery_ah=_bank_ah(work, load_ah, days), autonomy_days=days
+    )
+
+
+def design_factor(work: Working, demand: Demand, monthly_ghi: Sequence[float] | None) -> Need:
+    """One factor on the load stands for every loss."""
+    day, power = design_day(work, demand, monthly_ghi), work.site.module.power
+    design_wh = _design_load(work, day.load_wh)
+    array = design_wh / day.sun_hours
+    work.show("array", array / 1000, "kWp", "design load / sun hours", "{} / {}", design_wh / 1000, day.sun_hours)
+    series, bus = charging_series(work), work.site.system.bus_voltage
+    equation = "array W / (module W × modules in series)"
+    parallel = work.count("strings", array / (power * series), equation, "{} / ({} × {})", array, power, series)
+    current = work.show("array current", array / bus, "A", "array W / bus V", "{} / {}", array, bus)
+    modules, days = _modules(work, parallel, series), _autonomy(work, _USUAL_AUTONOMY_DAYS)
+    return Need(day.load_wh, modules, None, array, current, _bank_ah(work, design_wh / bus, days), days)
+
+
+def wind(work: Working, demand: Demand, turbine_power: float | None) -> Need:
+    """Turbines that make the design load in a day of steady wind."""
+    site = work.site
+    if not turbine_power:
+        cause = "the wind method needs a turbine that gives power at a known wind speed."
+        raise InputError(site.place("turbine"), cause, "Give its rotor_diameter or power, and sizing.wind_speed.")
+    load_wh = max(demand.monthly_wh[month - 1] for month in site.sizing.months)
+    design_wh = _design_load(work, load_wh)
+    numbers, equation = (design_wh / 1000, turbine_power / 1000), "design load / (24 h × turbine kW)"
+    turbines = work.count("turbines", design_wh / (24 * turbine_power), equation, "{} / (24 × {})", *numbers)
+    if site.kind == "grid-tied":
+        return Need(load_wh, 0, turbines)
+    days = _autonomy(work, _USUAL_AUTONOMY_DAYS)
+    battery_ah = _bank_ah(work, design_wh / site.system.bus_voltage, days)
+    return Need(load_wh, 0, turbines, battery_ah=battery_ah, autonomy_days=days)
+
+
+def yearly_use(work: Working, demand: Demand, kwh_per_kwp: float) -> Need:
+    """An array that makes a share of the year's use."""
+    share, power = work.site.sizing.solar_share, work.site.module.power
+    work.defaults(work.site.sizing, "sizing", "solar_share")
+    numbers, equation = (share, demand.yearly_kwh, kwh_per_kwp), "solar share × yearly kWh / yield"
+    kwp = work.show("array", share * demand.yearly_kwh / kwh_per_kwp, "kWp", equation, "{} × {} / {}", *numbers)
+    modules = work.count("modules", 1000 * kwp / power, "array W / module W", "{} / {}", 1000 * kwp, power)
+    return Need(1000 * demand.yearly_kwh / 365, modules, array_power=1000 * kwp)
+
+
+def storage_for(work: Working, daily_wh: float) -> tuple[float, float]:
+    """The bank's Ah, and the days that it lasts, where the method itself has no rule for it."""
+    days = _autonomy(work, _HYBRID_AUTONOMY_DAYS if work.site.kind == "hybrid" else _USUAL_AUTONOMY_DAYS)
+    efficiency = (work.site.inverter or Inverter()).efficiency
+    return _bank_ah(work, daily_wh / work.site.system.bus_voltage, days, efficiency=efficiency, of="inverter"), days
+
+
+def _battery(work: Working) -> Battery:
+    return work.site.battery or Battery()
+
+
+def _autonomy(work: Working, usual: float) -> float:
+    return work.site.sizing.autonomy_days or work.assume("sizing.autonomy_days", usual)
+
+
+def _design_load(work: Working, load_wh: float) -> float:
+    factor = work.site.sizing.design_factor
+    work.defaults(work.site.sizing, "sizing", "design_factor")
+    work.show(
+        "design load", factor * load_wh / 1000, "kWh", "design factor × daily kWh", "{} × {}", factor, load_wh / 1000
+    )
+    return factor * load_wh
+
+
+def _or_given(work: Working, computed_ah: float) -> float:
+    """The stated daily amp-hours, if there are any, checked against those of the load."""
+    if (given := work.site.sizing.daily_ah) is None:
+        return computed_ah
+    if work.site.load and abs(given / computed_ah - 1) > _GIVEN_LOAD_TOLERANCE:
+        work.find(
+            "load-contradicted",
+            "warning",
+            f"The sizing uses a given {figure(given)} Ah a day, but the load comes to {computed_ah:,.1f} Ah on the "
+            f"{work.site.system.bus_voltage:g} V bus, so the design is for {given / computed_ah:.0%} of it.",
+            "Drop sizing.daily_ah, or correct the load.",
+        )
+    return work.show("daily load as given", given, "Ah", "given", "")
+
+
+def _modules_for_current(work: Working, current: float) -> int:
+    series, each = charging_series(work), working_current(work)
+    return _modules(
+        work, work.count("strings", current / each, "array current / Imp", "{} / {}", current, each), series
+    )
+
+
+def _modules(work: Working, parallel: int, series: int) -> int:
+    """Whole strings. On a tracking controller, longer strings than the bus needs share out the same power."""
+    given = work.site.sizing.modules_in_series
+    if given is None or given == series:
+        return work.count("modules", parallel * series, "strings × modules in series", "{} × {}", parallel, series)
+    if given > series and (work.site.controller or Controller()).kind == "mppt":
+        equation, numbers = "the same power, in strings of the given length", (parallel, series, given)
+        parallel = work.count("longer strings", parallel * series / given, equation, "{} × {} / {}", *numbers)
+    return work.count("modules", parallel * given, "strings × given modules in series", "{} × {}", parallel, given)
+
+
+def _bank_ah(work: Working, load_ah: float, days: float, *, efficiency: float = 1, of: str = "battery") -> float:
+    settings, battery = work.site.sizing, _battery(work)
+    work.defaults(battery, "battery", "voltage", "capacity", "depth_of_discharge")
+    optional = {f"η {of}": efficiency, "cold factor": settings.temperature_factor, "rate factor": settings.rate_factor}
+    shares = {"depth of discharge": battery.depth_of_discharge} | {k: v for k, v in optional.items() if v < 1}
+    bank = load_ah * days
+    for share in shares.values():
+        bank /= share
+    equation = f"load Ah × days / ({' × '.join(shares)})"
+    template = "{} × {} / (" + " × ".join(["{}"] * len(shares)) + ")"
+    return work.show("battery bank", bank, "Ah", equation, template, load_ah, days, *shares.values())

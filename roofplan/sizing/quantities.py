@@ -1,0 +1,92 @@
+"""Batteries, modules and turbines: how many, and whether those given are enough or far too many."""
+
+from dataclasses import dataclass
+
+from roofplan.site.plant import Battery
+from roofplan.sizing.methods import Need
+from roofplan.sizing.working import Working, figure
+
+FAR_TOO_LARGE = 3
+"""A part this many times what is needed is more likely a slip than a margin."""
+_ROUNDING = 0.01
+
+
+@dataclass(frozen=True)
+class BatteryBank:
+    count: int = 0
+    in_series: int = 1
+    kwh: float = 0.0
+    autonomy_days: float | None = None
+
+
+def is_short(have: float, needed: float) -> bool:
+    """Whether `have` misses `needed` by more than a quote's rounding."""
+    return have < needed * (1 - _ROUNDING)
+
+
+def battery_bank(work: Working, need: Need) -> BatteryBank:
+    site, battery = work.site, work.site.battery or Battery()
+    if need.battery_ah is None or need.autonomy_days is None:
+        return BatteryBank()
+    work.defaults(site.system, "system", "bus_voltage")
+    # Four 12.8 V lithium units make a "48 V" bank, so the nearest number is right, not the next.
+    series = max(1, round(site.system.bus_voltage / battery.voltage))
+    numbers = (need.battery_ah, battery.capacity)
+    strings = work.count("battery strings", numbers[0] / numbers[1], "bank Ah / Ah of one", "{} / {}", *numbers)
+    equation, numbers = "strings × bus V / battery V", (site.system.bus_voltage, battery.voltage)
+    needed = work.count("batteries", strings * series, equation, "{} × {} / {}", strings, *numbers)
+    count = needed if battery.count is None else battery.count
+    bank_ah = count // series * battery.capacity
+    days = need.autonomy_days * bank_ah / need.battery_ah if need.battery_ah else None
+    if count % series:
+        message = f"{count:,} batteries do not make whole strings of {series} on a {site.system.bus_voltage:g} V bus."
+        work.find("battery-strings", "error", message, f"Make battery.count a multiple of {series}.")
+    elif days is not None and _has_rule_for_storage(work):
+        _check_storage(work, need, count, needed, bank_ah, days)
+    return BatteryBank(count, series, count * battery.kwh, days)
+
+
+def check_generation(work: Working, need: Need, modules: int, turbines: int, turbine_power: float | None) -> None:
+    """Flag an array, or a set of turbines, that is short of the load or far beyond it."""
+    site = work.site
+    if need.turbines:
+        _check_count(work, "turbines", "turbine.count", turbines, need.turbines, backed_up=modules > 0)
+    elif need.modules and site.kind == "off-grid":
+        wind_share = 24 * turbines * (turbine_power or 0) / (site.sizing.design_factor * need.daily_wh)
+        backed_up = site.generator is not None or wind_share + modules / need.modules >= 1 > modules / need.modules
+        _check_count(work, "array", "module.count", modules, need.modules, backed_up=backed_up)
+    elif need.modules and modules > FAR_TOO_LARGE * need.modules:
+        _check_count(work, "array", "module.count", modules, need.modules, backed_up=True)
+
+
+def check_whole_strings(work: Working, modules: int, series: int) -> None:
+    if modules % series and work.site.module.count == modules:
+        message = f"{modules:,} modules do not make whole strings of {series}; {modules % series} would be left over."
+        work.find("module-strings", "warning", message, f"Make module.count a multiple of {series}.")
+
+
+def _has_rule_for_storage(work: Working) -> bool:
+    """With the grid or a generator behind it, a bank may be any size unless the user says how long it must last."""
+    site = work.site
+    return site.sizing.autonomy_days is not None or (site.kind == "off-grid" and site.generator is None)
+
+
+def _check_storage(work: Working, need: Need, count: int, needed: int, bank_ah: float, days: float) -> None:
+    wanted = f"{need.autonomy_days:.3g} days need {figure(round(need.battery_ah or 0))} Ah"
+    lasts = f"The bank of {figure(bank_ah)} Ah lasts {days:.2f} days; {wanted}."
+    if is_short(bank_ah, need.battery_ah or 0):
+        remedy = f"Fit {needed:,} batteries in place of {count:,}, or lower sizing.autonomy_days."
+        work.find("battery-too-small", "warning", lasts, remedy)
+    elif days > FAR_TOO_LARGE * max(need.autonomy_days or 0, 1):
+        remedy = f"Fit {needed:,} batteries." if count > needed else "Choose smaller batteries, or a lower bus voltage."
+        work.find("battery-too-large", "warning", lasts, remedy)
+
+
+def _check_count(work: Working, what: str, key: str, have: int, needed: int, *, backed_up: bool) -> None:
+    noun = "modules" if what == "array" else what
+    message = f"The load needs {needed:,} {noun}; the design has {have:,}"
+    if have < needed and not backed_up:
+        work.find(f"{what}-too-small", "warning", f"{message}.", f"Fit more {noun}, cut the load, or add a generator.")
+    elif have > FAR_TOO_LARGE * needed:
+        message = f"{message}, {have / needed:.1f} times as many."
+        work.find(f"{what}-too-large", "warning", message, f"Check {key}, and that the load is in kWh a day.")

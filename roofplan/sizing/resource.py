@@ -1,0 +1,194 @@
+"""What the sun and the wind give: the design month, the yield of a kWp and the output of a turbine."""
+
+import calendar
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from roofplan.site.converters import Inverter
+from roofplan.site.errors import InputError
+from roofplan.site.frame import Floats
+from roofplan.sizing.demand import Demand
+from roofplan.sizing.sun import guessed_sun_hours, most_sun_hours, weather_sun_hours, yearly_mean
+from roofplan.sizing.working import Working, figure
+
+BETZ_LIMIT = 16 / 27
+_BEST_REAL_TURBINE = 0.5
+_SUN_TOLERANCE = 1.05
+_SEASON_TOLERANCE = 1.25
+_LEAST_SUN_HOURS = 0.05
+
+
+@dataclass(frozen=True)
+class DesignDay:
+    """The month in use whose load is largest against its sun."""
+
+    load_wh: float
+    sun_hours: float
+    fewest_sun_hours: float
+    """Among all the months in use."""
+
+
+def design_day(work: Working, demand: Demand, monthly_ghi: Sequence[float] | None) -> DesignDay:
+    site, sun = work.site, _design_sun_hours(work, monthly_ghi)
+    months = [month - 1 for month in site.sizing.months if demand.monthly_wh[month - 1]]
+    if dark := [calendar.month_name[month + 1] for month in months if sun[month] < _LEAST_SUN_HOURS]:
+        cause = f"there is next to no sun in {dark[0]}, so no array can carry the load then."
+        raise InputError(site.place("sizing.months"), cause, "List only the months of use, or give sizing.sun_hours.")
+    worst = max(months, key=lambda month: demand.monthly_wh[month] / sun[month])
+    name, hours = calendar.month_name[worst + 1], float(sun[worst])
+    if len({(demand.monthly_wh[month], sun[month]) for month in months}) > 1:
+        work.show("sun hours", hours, "h", "in the month with most load for its sun", name)
+    if site.sizing.sun_hours is None:
+        work.assume("sizing.sun_hours", hours, name)
+    return DesignDay(demand.monthly_wh[worst], hours, float(sun[months].min()))
+
+
+def yield_per_kwp(work: Working, simulated: float | None, monthly_ghi: Sequence[float] | None) -> float:
+    """The AC energy of one kWp in a year, kWh: given, else simulated, else estimated from the sun hours."""
+    site, settings = work.site, work.site.sizing
+    if known := settings.kwh_per_kwp or simulated:
+        return work.show("yield", known, "kWh/kWp", "given" if settings.kwh_per_kwp else "from the hourly year", "")
+    inverter = site.inverter or Inverter()
+    work.defaults(settings, "sizing", "array_factor", "wiring_efficiency")
+    work.defaults(inverter, "inverter", "efficiency")
+    sun = _mean_sun_hours(work, monthly_ghi)
+    factors = (sun, settings.sunny_days, settings.array_factor, inverter.efficiency, settings.wiring_efficiency)
+    equation = "mean sun hours × days × array factor × η inverter × η wiring"
+    return work.show("yield", math.prod(factors), "kWh/kWp", equation, "{} × {} × {} × {} × {}", *factors)
+
+
+def turbine_output(work: Working) -> float | None:
+    """One turbine's power at the design wind speed, W, or None if the turbine or the wind is not described."""
+    turbine, density = work.site.turbine, work.site.sizing.air_density
+    if turbine is None or (speed := _hub_wind_speed(work)) is None:
+        return None
+    numbers: tuple[float, ...]
+    if turbine.power_curve:
+        speeds, powers = zip(*turbine.power_curve, strict=True)
+        power = float(np.interp(speed, speeds, powers, left=0, right=0))
+        equation, template, numbers = "its power curve at the wind speed", "{} m/s", (speed,)
+    elif turbine.rotor_diameter:
+        work.defaults(turbine, "turbine", "power_coefficient")
+        radius, share = turbine.rotor_diameter / 2, turbine.power_coefficient
+        power = 0.5 * density * share * math.pi * radius**2 * speed**3
+        equation, template = "½ × air density × Cp × π r² × wind speed³", "½ × {} × {} × π {}² × {}³"
+        numbers = (density, share, radius, speed)
+    elif turbine.power:
+        work.defaults(turbine, "turbine", "rated_speed")
+        power, numbers = turbine.power * (speed / turbine.rated_speed) ** 3, (turbine.power, speed, turbine.rated_speed)
+        equation, template = "rated W × (wind speed / rated speed)³", "{} × ({} / {})³"
+    else:
+        return None
+    if turbine.power and power > turbine.power:
+        power, equation = turbine.power, f"{equation}, at most its rating"
+    work.show("turbine output", power / 1000, "kW", equation, template, *numbers)
+    return power
+
+
+def check_turbine(work: Working) -> None:
+    if (turbine := work.site.turbine) and turbine.power_coefficient > _BEST_REAL_TURBINE:
+        beyond = turbine.power_coefficient > BETZ_LIMIT
+        work.find(
+            "turbine-beyond-real",
+            "error" if beyond else "warning",
+            f"A power coefficient of {turbine.power_coefficient:g} is {'beyond' if beyond else 'close to'} the Betz "
+            f"limit of {BETZ_LIMIT:.3f}, which no rotor reaches, so the turbine's output is overstated.",
+            "Take turbine.power_coefficient from the maker's curve; small turbines give 0.25 to 0.4.",
+        )
+
+
+def check_sun_hours(work: Working, monthly_ghi: Sequence[float] | None) -> None:
+    """Flag stated sun hours that the site's weather, or any weather at its latitude, cannot give."""
+    site, settings = work.site, work.site.sizing
+    if site.location is None:
+        return
+    months = [month - 1 for month in settings.months]
+    weather = weather_sun_hours(site, monthly_ghi)
+    known = most_sun_hours(site) if weather is None else weather
+    source = "the clearest skies at this latitude give" if weather is None else "the site gets"
+    if settings.mean_sun_hours:
+        _check_at_most(work, "mean_sun_hours", settings.mean_sun_hours, yearly_mean(known), source)
+        known, source = known * settings.mean_sun_hours / yearly_mean(known), "the site gets"
+    if settings.sun_hours is None:
+        return
+    stated = float(np.broadcast_to(settings.sun_hours, 12)[months].mean())
+    if not _check_at_most(work, "sun_hours", stated, float(known[months].mean()), source):
+        return
+    worst = min(months, key=lambda month: known[month])
+    one_figure = isinstance(settings.sun_hours, int | float) and site.kind == "off-grid"
+    if one_figure and weather is not None and stated > _SEASON_TOLERANCE * known[worst]:
+        work.find(
+            "sun-hours-seasonal",
+            "warning",
+            f"The sizing uses {stated:.3g} sun hours, but {calendar.month_name[worst + 1]} has about "
+            f"{known[worst]:.1f}, so the array will fall short then.",
+            "Leave sizing.sun_hours out to size for the worst month, or list the months of use in sizing.months.",
+        )
+
+
+def _check_at_most(work: Working, key: str, stated: float, most: float, source: str) -> bool:
+    if stated <= _SUN_TOLERANCE * most:
+        return True
+    work.find(
+        "sun-hours-too-high",
+        "warning",
+        f"The sizing uses {stated:.3g} peak sun hours, but {source} {figure(round(most, 1))}, "
+        "so the array will give less than planned.",
+        f"Set sizing.{key} to the kWh/m² a day on the modules, which is far less than the hours of daylight.",
+    )
+    return False
+
+
+def _design_sun_hours(work: Working, monthly_ghi: Sequence[float] | None) -> Floats:
+    site = work.site
+    if site.sizing.sun_hours is not None:
+        return np.broadcast_to(np.array(site.sizing.sun_hours, dtype=float), 12)
+    sun = weather_sun_hours(site, monthly_ghi)
+    if (mean := site.sizing.mean_sun_hours) is None:
+        return _guess(work) if sun is None else sun
+    if site.location is None:
+        return np.full(12, mean)
+    shape = guessed_sun_hours(site) if sun is None else sun
+    return shape * mean / yearly_mean(shape)
+
+
+def _mean_sun_hours(work: Working, monthly_ghi: Sequence[float] | None) -> float:
+    site = work.site
+    if site.sizing.mean_sun_hours:
+        return site.sizing.mean_sun_hours
+    sun = weather_sun_hours(site, monthly_ghi)
+    if sun is None and site.sizing.sun_hours is not None:
+        sun = _design_sun_hours(work, None)
+    mean = yearly_mean(_guess(work) if sun is None else sun)
+    if mean < _LEAST_SUN_HOURS:
+        raise InputError(site.place("weather"), "there is next to no sun all year.", "Give kWh/m² a day.")
+    return work.assume("sizing.mean_sun_hours", mean)
+
+
+def _guess(work: Working) -> Floats:
+    if work.site.location is None:
+        cause = "neither the sun hours nor the latitude is known."
+        raise InputError(work.site.place("sizing.sun_hours"), cause, "Give them here, or add [location] and [weather].")
+    work.find(
+        "sun-hours-guessed",
+        "warning",
+        "The sun hours are a guess from the latitude; the real ones may differ by a third or more.",
+        "Give monthly_ghi or a file under [weather], or sizing.sun_hours.",
+    )
+    return guessed_sun_hours(work.site)
+
+
+def _hub_wind_speed(work: Working) -> float | None:
+    site = work.site
+    if site.sizing.wind_speed or site.turbine is None or site.weather is None or not site.weather.wind_speed:
+        return site.sizing.wind_speed
+    mean = yearly_mean(np.broadcast_to(site.weather.wind_speed, 12))
+    hub, mast, roughness = site.turbine.hub_height, site.weather.wind_height, site.turbine.roughness
+    if roughness and min(hub, mast) > roughness:
+        gain = math.log(hub / roughness) / math.log(mast / roughness)
+    else:
+        gain = (hub / mast) ** site.turbine.shear_exponent
+    return work.assume("sizing.wind_speed", mean * gain, "the mean at the hub") or None

@@ -1,0 +1,66 @@
+"""The `cost` section of plan.json. Money is in `currency`, at today's prices."""
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from roofplan.costing.cash_flow import COST_KINDS, KINDS, CashFlow
+from roofplan.costing.result import Cost
+
+
+def cost_section(cost: Cost) -> dict[str, Any]:
+    returns, impact, cash = cost.returns, cost.impact, cost.cash_flow
+    return {
+        "currency": cost.currency.code,
+        "capital": _money(cost.capital),
+        "net_present": _money(cost.net_present),
+        "per_kwh": cost.per_kwh,
+        "payback_years": cost.payback_years,
+        "co2_tonnes": cost.co2_tonnes,
+        "subsidy": _money(cost.subsidy),
+        "capital_after_subsidy": _money(cost.capital - cost.subsidy),
+        "annualised": _money(cost.annualised),
+        "years": cost.years,
+        "real_rate": cost.real_rate,
+        "convention": cost.convention,
+        "per_kwh_by_convention": cost.per_kwh_by_convention,
+        "energy_basis": cost.energy_basis,
+        "yearly_kwh": cost.yearly_kwh,
+        "sold_kwh": cost.sold_kwh,
+        "lifetime_kwh": cost.lifetime_kwh,
+        "net_present_with_grid": _money(cost.net_present_with_grid),
+        "per_kwh_with_grid": cost.per_kwh_with_grid,
+        "yearly_saving": returns and _money(returns.yearly_saving),
+        "discounted_payback_years": returns and returns.discounted_payback_years,
+        "net_present_value": returns and _money(returns.net_present_value),
+        "internal_rate_of_return": returns and returns.internal_rate,
+        "loan_instalment": cost.loan_instalment and _money(cost.loan_instalment),
+        "carbon_credit": impact.credit and _money(impact.credit),
+        "per_kwh_with_credit": impact.per_kwh_with_credit,
+        "fuel_saved_tonnes": impact.fuel_tonnes,
+        "fuel_saved_value": impact.fuel_value,
+        "social_cost_avoided": impact.social_cost,
+        "energy_payback_years": impact.energy_payback_years,
+        "alternatives": [asdict(alternative) for alternative in cost.alternatives],
+        "break_even_km": cost.break_even_km,
+        "unpriced": list(cost.unpriced),
+        "present_by_kind": {kind: _money(cash.present(kind)) for kind in COST_KINDS},
+        "present_by_component": {name: _money(sum(row.values())) for name, row in cash.by_component().items()},
+        "cash_flow": cash_flow_columns(cash),
+    }
+
+
+def cash_flow_columns(cash: CashFlow) -> dict[str, list[float]]:
+    """The yearly table, as its owner sees it: money paid out is negative. Kinds that never occur are left out."""
+    present = [kind for kind in KINDS if any(flow.kind == kind for flow in cash.flows)]
+    discounted = cash.yearly(*KINDS, discounted=True)
+    columns = {str(kind): cash.yearly(kind) for kind in present}
+    columns |= {"net": cash.yearly(*KINDS), "discounted": discounted, "cumulative_discounted": np.cumsum(discounted)}
+    return {"year": list(range(cash.years + 1))} | {
+        name: [_money(-x) for x in column] for name, column in columns.items()
+    }
+
+
+def _money(amount: float) -> float:
+    return round(float(amount), 2) + 0.0
