@@ -1,17 +1,18 @@
-"""A roof plane in the site's frame."""
+"""A roof plane in the site's frame, and the flat frames in which it is packed."""
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
 
 from roofplan.site.frame import Floats
+from roofplan.solar.exposure import normal_of
 
-
-def normal_of(tilt: float, azimuth: float) -> Floats:
-    """The upward unit normal (east, north, up) of a surface. Angles are in degrees."""
-    t, a = math.radians(tilt), math.radians(azimuth)
-    return np.array([math.sin(t) * math.sin(a), math.sin(t) * math.cos(a), math.cos(t)])
+Geometry = TypeVar("Geometry", bound=BaseGeometry)
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +23,7 @@ class Plane:
     facing: float
     """The downhill azimuth; of no meaning when the slope is 0."""
 
-    @property
+    @cached_property
     def normal(self) -> Floats:
         return normal_of(self.slope, self.facing)
 
@@ -34,3 +35,40 @@ class Plane:
     def lift(self, xy: Floats) -> Floats:
         """Points seen from above, as [x, y, z] on the roof."""
         return np.concatenate([xy[..., :2], self.z_at(xy)[..., None]], axis=-1)
+
+    def frame(self, azimuth: float | None = None) -> "RowFrame":
+        """The frame of rows that face `azimuth` as seen from above. By default they run along the eave."""
+        angle = math.radians(azimuth if azimuth is not None else self.facing if self.slope else 180)
+        nx, ny, nz = self.normal
+        x, y = round(-math.cos(angle), 15), round(math.sin(angle), 15)
+        z = -(x * nx + y * ny) / nz
+        along, back = [x, y, z], [ny * z - nz * y, nz * x - nx * z, nx * y - ny * x]
+        return RowFrame(self, np.array([along, back]) / math.hypot(1, z))
+
+
+@dataclass(frozen=True, eq=False)
+class RowFrame:
+    """True lengths on the roof: x along the rows, left to right from in front, and y towards their backs."""
+
+    plane: Plane
+    axes: Floats
+    """Those two unit vectors in the site's frame, shape (2, 3)."""
+
+    def flatten(self, xy: Floats) -> Floats:
+        """Points seen from above, in this frame."""
+        return (self.plane.lift(xy) - self.plane.origin) @ self.axes.T
+
+    def place(self, points: Floats, above: Floats | float = 0.0) -> Floats:
+        """Points of this frame, raised square to the roof, as [x, y, z] in the site's."""
+        return self.plane.origin + points @ self.axes + np.multiply.outer(above, self.plane.normal)
+
+    def from_plan(self, shape: Geometry) -> Geometry:
+        return shapely.transform(shape, self.flatten)
+
+    def to_plan(self, shape: Geometry) -> Geometry:
+        return shapely.transform(shape, lambda points: self.place(points)[:, :2])
+
+    def from_frame(self, shape: Geometry, other: "RowFrame") -> Geometry:
+        """A shape drawn in another frame of the same plane."""
+        turn = other.axes @ self.axes.T
+        return shapely.transform(shape, lambda points: points @ turn)

@@ -1,5 +1,7 @@
 """What a layout is. Shapes are as seen from above, in the site's frame; areas are of the true surface."""
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
@@ -14,6 +16,7 @@ from roofplan.site.findings import Assumption, Finding
 from roofplan.site.frame import Floats
 from roofplan.site.module import Module
 from roofplan.site.racks import Mounting
+from roofplan.solar.spacing import DesignSun
 
 Ints = NDArray[np.int64]
 Mask = NDArray[np.bool_]
@@ -29,20 +32,6 @@ class Solid:
     top: float
     """The z of its top."""
     clearance: float = 0.0
-
-
-@dataclass(frozen=True)
-class DesignSun:
-    """The sun that decides the pitch. Angles are in degrees."""
-
-    declination: float
-    hour: float
-    altitude: float
-    azimuth: float
-    profile_angle: float
-    """Its height above the roof surface, seen along the rows; over 90 when it stands behind them."""
-    at_floor: bool
-    """Whether `min_sun_altitude` cut the window short."""
 
 
 @dataclass(frozen=True)
@@ -70,6 +59,21 @@ class Rack:
     pitch: float
     """The least front-to-front distance between rows."""
     sun: DesignSun | None = None
+    lean: float = 0.0
+    """Degrees from the roof surface. Negative when the rack is flatter than the roof, and so lifted at its front."""
+
+    def at_pitch(self, pitch: float) -> "Rack":
+        return replace(self, pitch=float(pitch))
+
+    @property
+    def modules_deep(self) -> int:
+        """Modules in the cross-section."""
+        return self.modules_high * (2 if self.mounting == "east-west" else 1)
+
+    @property
+    def area_per_module(self) -> float:
+        """The roof that one module takes in the middle of an array, m²."""
+        return self.pitch * (self.along + self.gap) / self.modules_deep
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,6 +150,18 @@ class RoofLayout:
     """The rule preset applied, in words."""
     ballast: float | None = None
     load_limit: float | None = None
+    row_gap_area: Callable[[], float] = float
+    """Square metres of the usable area between the rows and modules of a full roof, worked out on request."""
+    left_empty: str | None = None
+    """Why the roof was passed over, if it was."""
+    reason: str | None = None
+    """Why it holds nothing, if it does."""
+
+    @property
+    def footprint(self) -> float:
+        """The roof area under one module, m²."""
+        rack = self.rack
+        return rack.along * rack.up * math.cos(math.radians(rack.lean))
 
 
 @dataclass(frozen=True, eq=False)

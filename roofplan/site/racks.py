@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from roofplan.site.base import Azimuth, Length, NonNegative, Positive, PositiveCount, PositiveLength, Section
+from roofplan.site.base import Azimuth, Fraction, Length, NonNegative, Positive, PositiveCount, PositiveLength, Section
 
 Mounting = Literal["tilted", "flush", "east-west"]
 Rules = Literal["none", "ifc-residential", "ifc-commercial", "uk-mcs"]
@@ -45,6 +45,8 @@ class RackSettings(Section):
     """A given front-to-front distance between rows, along the roof, in place of `hours`."""
     gcr: Annotated[float, Field(ge=0.01, le=1)] | None = None
     """A given ground cover ratio, in place of `hours`."""
+    obstacle_hours: tuple[SolarHour, SolarHour] | Literal["none"] | None = None
+    """With `pitch` or `gcr`: the hours kept free of obstacles' shade, or "none". Default: 9-15."""
     min_sun_altitude: Annotated[float, Field(ge=1, le=60)] = 10
     """Lower suns are ignored, so that high latitudes get a finite pitch. Degrees."""
     gap: Length = 0.02
@@ -71,17 +73,19 @@ class RackSettings(Section):
     """A preset of access and fire setbacks."""
     sprinklers: bool = False
     """Whether the house has sprinklers, for `ifc-residential`."""
+    min_exposure: Fraction = 0
+    """Leave a roof empty if its modules would get less than this share of the best orientation's light."""
     ballast: NonNegative | None = None
     """Mass of racking and ballast for each module, kg."""
 
-    @field_validator("hours", mode="before", json_schema_input_type=tuple[SolarHour, SolarHour] | str)
+    @field_validator("hours", "obstacle_hours", mode="before", json_schema_input_type=tuple[SolarHour, SolarHour] | str)
     @classmethod
     def _named_hours(cls, value: Any) -> Any:
-        return parse_hours(value)
+        return value if value == "none" else parse_hours(value)
 
     @model_validator(mode="after")
     def _one_spacing(self) -> Self:
-        if self.hours[0] > self.hours[1]:
+        if any(isinstance(hours, tuple) and hours[0] > hours[1] for hours in (self.hours, self.obstacle_hours)):
             raise ValueError("hours run backwards. Give the earlier first, on the 24-hour clock, as in 9-15.")
         if len(given := sorted(SPACING_KEYS & self.model_fields_set)) > 1:
             raise ValueError(f"{' and '.join(given)} each set the row spacing. Keep one.")

@@ -1,0 +1,146 @@
+"""Whether the system fits, where the area went, and what would make room."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from roofplan.layout.arrange import lay_out
+from roofplan.layout.fill import pattern_of
+from roofplan.layout.result import Layout
+from roofplan.layout.surfaces import surfaces_of
+from roofplan.site.errors import InputError
+from roofplan.site.findings import Progress, no_progress
+from roofplan.site.model import Site
+
+Change = tuple[str, dict[str, Any]]
+"""In words, and as keys of `[layout]`."""
+
+_LOWEST_TILT = 5
+_WINDOWS = ((9.0, 15.0), (10.0, 14.0), (11.0, 13.0), (12.0, 12.0))
+
+
+@dataclass(frozen=True)
+class Remedy:
+    """A change, and the count that packing the roofs again with it gave."""
+
+    change: str
+    settings: dict[str, Any]
+    capacity: int
+    fits: bool
+
+
+@dataclass(frozen=True)
+class Feasibility:
+    """Areas are in m² of roof surface."""
+
+    target: int | None
+    capacity: int
+    upper_bound: int
+    gross_area: float
+    usable_area: float
+    needed_area: float | None
+    """Pitch × (module side + gap) × the target: the published rule of thumb, blind to the roof's shape."""
+    area_use: dict[str, float]
+    """Where the gross area went."""
+    remedies: tuple[Remedy, ...] = ()
+    module_power_needed: float | None = None
+    """The rating, in W, at which the modules that fit would make up the target's power."""
+
+    @property
+    def fits(self) -> bool:
+        return self.capacity >= (1 if self.target is None else self.target)
+
+    @property
+    def margin(self) -> int | None:
+        """Modules to spare; negative for a shortfall."""
+        return None if self.target is None else self.capacity - self.target
+
+
+def assess(site: Site, layout: Layout, *, progress: Progress = no_progress) -> Feasibility:
+    target, capacity = layout.target, layout.capacity
+    main = max(layout.roofs, key=lambda roof: roof.capacity)
+    short = target is not None and capacity < target
+    return Feasibility(
+        target=target,
+        capacity=capacity,
+        upper_bound=sum(roof.upper_bound for roof in layout.roofs),
+        gross_area=sum(roof.area for roof in layout.roofs),
+        usable_area=sum(roof.area - sum(roof.losses.values()) for roof in layout.roofs),
+        needed_area=None if target is None else target * main.rack.area_per_module,
+        area_use=_area_use(layout),
+        remedies=_remedies(site, layout, target, progress) if target and short else (),
+        module_power_needed=math.ceil(target * site.module.power / capacity) if target and short and capacity else None,
+    )
+
+
+def with_racks(site: Site, changes: dict[str, Any]) -> Site:
+    """The site with these keys of `[layout]` set on every roof."""
+    return site.model_copy(update={"roof": tuple(roof.model_copy(update=changes) for roof in site.roof)})
+
+
+def _area_use(layout: Layout) -> dict[str, float]:
+    use = dict.fromkeys(["modules", "spare_places", "row_gaps", *layout.roofs[0].losses, "offcuts"], 0.0)
+    for index, roof in enumerate(layout.roofs):
+        placed = int((layout.modules.roof == index).sum())
+        own = roof.losses | {
+            "modules": placed * roof.footprint,
+            "spare_places": (roof.capacity - placed) * roof.footprint,
+            "row_gaps": roof.row_gap_area(),
+        }
+        for cause, area in (own | {"offcuts": max(roof.area - sum(own.values()), 0)}).items():
+            use[cause] += area
+    return use
+
+
+def _remedies(site: Site, layout: Layout, target: int, progress: Progress) -> tuple[Remedy, ...]:
+    """Of each kind of change the mildest that fits, or else the one that gains most; then all of those at once."""
+
+    def tried(change: Change) -> Remedy:
+        try:
+            capacity = lay_out(with_racks(site, change[1]), target=10**9).capacity
+        except InputError:  # the change clashes with a pinned row or another setting
+            capacity = 0
+        return Remedy(*change, capacity, capacity >= target)
+
+    kinds, remedies = list(_changes(site, layout)), []
+    for done, changes in enumerate(kinds):
+        progress("Trying remedies", done, len(kinds))
+        trials = []
+        for change in changes:
+            trials.append(tried(change))
+            if trials[-1].fits:
+                break
+        if trials and (best := max(trials, key=lambda remedy: remedy.capacity)).capacity > layout.capacity:
+            remedies.append(best)
+    combinable = [remedy for remedy in remedies if "mounting" not in remedy.settings]
+    if len(combinable) > 1 and not any(remedy.fits for remedy in remedies):
+        settings = {key: value for remedy in combinable for key, value in remedy.settings.items()}
+        remedies.append(tried((", and ".join(remedy.change for remedy in combinable), settings)))
+    return tuple(sorted(remedies, key=lambda remedy: (not remedy.fits, 0 if remedy.fits else -remedy.capacity)))
+
+
+def _changes(site: Site, layout: Layout) -> Iterator[list[Change]]:
+    """Kinds of change, each from its mildest step to its boldest."""
+    surfaces = surfaces_of(site)
+    raised = [roof.rack for roof in layout.roofs if roof.rack.mounting != "flush"]
+    if raised:
+        steps = range(math.ceil(max(rack.tilt for rack in raised) / 5) * 5 - 5, _LOWEST_TILT - 1, -5)
+        yield [(f"lower the tilt to {tilt}°", {"tilt": float(tilt)}) for tilt in steps]
+    if stated := [roof.hours for roof in layout.roofs if roof.hours]:
+        first, last = min(stated, key=lambda hours: hours[1] - hours[0])
+        shorter = [(a, b) for a, b in _WINDOWS if first <= a and b <= last and (a, b) != (first, last)]
+        yield [
+            (f"keep only {f'{a:g}-{b:g} h' if a < b else 'noon'} free of shade", {"hours": (a, b)}) for a, b in shorter
+        ]
+    if all(rack.mounting == "tilted" for rack in raised) and len(raised) == len(surfaces):
+        yield [("use east-west racks at 10°", {"mounting": "east-west", "tilt": 10.0})]
+    if any(surface.settings.azimuth not in ("roof", "best") for surface in surfaces):
+        yield [("follow the roof's edges", {"azimuth": "roof"})]
+    orientations = {surface.settings.orientation for surface in surfaces}
+    turned: list[Change] = [("turn the modules", {"orientation": "best"})] * bool(orientations - {"best", "mixed"})
+    yield turned + [("mix portrait and landscape", {"orientation": "mixed"})] * (
+        not raised and "mixed" not in orientations
+    )
+    if any(pattern_of(surface) == "grid" for surface in surfaces):
+        yield [("let rows slide", {"pattern": "rows"})]

@@ -1,0 +1,183 @@
+"""What a layout should tell its designer: why a roof is empty, what looks wrong, and what was assumed."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import shapely
+
+from roofplan.layout.fill import pattern_of
+from roofplan.layout.racks import shade_free_pitch
+from roofplan.layout.result import Layout, Modules, RoofLayout, Solid
+from roofplan.layout.surfaces import Surface, compass_point
+from roofplan.site.findings import Assumption, Finding, assumed
+from roofplan.site.model import Site
+from roofplan.solar.exposure import exposure
+from roofplan.solar.spacing import floor_finding
+
+_POOR_EXPOSURE = 0.7
+_MOST_NAMED = 3
+_CAUSES = {"keep_outs": "keep-out zones"}
+
+
+def layout_findings(site: Site, layout: Layout, surfaces: Sequence[Surface]) -> list[Finding]:
+    findings = list(_empty_roofs(layout, surfaces))
+    if layout.target and not layout.fits:
+        message = f"{layout.target:,} modules are wanted and {layout.module_count:,} fit."
+        findings.append(Finding("does-not-fit", "error", message, "`roofplan check` says what would make them fit."))
+    for index, (roof, surface) in enumerate(zip(layout.roofs, surfaces, strict=True)):
+        if roof.capacity:
+            modules = layout.modules.take(layout.modules.roof == index)
+            findings += [
+                *_spacing(roof, surface),
+                *_facing(site, roof, surface, modules),
+                *_weight(layout, roof, modules),
+            ]
+    for roof in site.roof:
+        footprint = shapely.Polygon(roof.outline)
+        strays = [
+            f"The pinned row at ({x:g}, {y:g})"
+            for x, y in roof.pin_rows
+            if not footprint.intersects(shapely.Point(x, y))
+        ]
+        findings += [
+            Finding("off-the-roof", "warning", f"{what} is not on roof '{roof.name}'.", "Check its coordinates.")
+            for what in strays
+        ]
+    return findings
+
+
+def overlap_findings(surface: Surface, covers: Sequence[Surface | Solid]) -> Iterator[Finding]:
+    for cover in covers:
+        if isinstance(cover, Surface) and None in (cover.roof.height, surface.roof.height):
+            message = f"Roof '{cover.name}' overlaps roof '{surface.name}', and was taken to be the upper one."
+            yield Finding("roofs-overlap", "warning", message, "Give both their height, or leave one out.")
+    for solid in surface.obstacles:
+        if not solid.outline.dwithin(shapely.Polygon(surface.roof.outline), solid.clearance):
+            message = f"Obstacle '{solid.name}' is not on roof '{surface.roof.name}'; only its shade counts."
+            yield Finding("off-the-roof", "warning", message, "Check its coordinates, or make it a [[neighbour]].")
+
+
+def load_per_area(layout: Layout, roof: RoofLayout) -> float | None:
+    """Modules, racking and ballast over the array's own area, row gaps included, in kg/m²."""
+    if layout.module.weight is None:
+        return None
+    rack = roof.rack
+    # A lone row does not spread its weight over a pitch that only its shadow covers.
+    share = min(rack.pitch, 3 * rack.depth) * (rack.along + rack.gap) / rack.modules_deep
+    return (layout.module.weight + (roof.ballast or 0)) / share
+
+
+def layout_assumptions(site: Site, layout: Layout, surfaces: Sequence[Surface]) -> list[Assumption]:
+    found = assumed(site.module, "module", "length", "width", "power")
+    for roof, surface in zip(layout.roofs, surfaces, strict=True):
+        settings, rack, shaded = surface.settings, roof.rack, roof.losses["shade"] > 0
+        worked_out = {"mounting": rack.mounting, "pattern": pattern_of(surface)}
+        if rack.mounting != "flush":
+            worked_out["tilt"] = f"{rack.tilt:.4g}"
+        found += [
+            Assumption(f"layout.{key}", text) for key, text in worked_out.items() if getattr(settings, key) is None
+        ]
+        keys = ["orientation", "gap", "min_run"]
+        keys += ["azimuth"] * (rack.mounting != "flush" or not surface.plane.slope)
+        keys += ["hours"] * bool(roof.hours and (shaded or rack.sun))
+        keys += ["min_sun_altitude"] * bool(shaded or (roof.hours and rack.sun and rack.sun.at_floor))
+        keys += ["standoff"] * shaded + ["thermal_break"] * bool(settings.max_run)
+        keys += ["walkway_width"] * bool(settings.walkway_every or settings.walkway_every_rows)
+        found += assumed(settings, "layout", *keys)
+        if shaded and not roof.hours and not settings.obstacle_hours:
+            found.append(Assumption("layout.obstacle_hours", "[{:g}, {:g}]".format(*settings.hours)))
+        if settings.rules in ("none", "ifc-residential"):
+            found += assumed(surface.roof, "roof", "setback")
+        for obstacle in surface.roof.obstacle:
+            found += assumed(obstacle, "roof.obstacle", "height", "clearance")
+        if surface.roof.height is None and (site.neighbour or any(other.height for other in site.roof)):
+            found.append(Assumption("roof.height", "0"))
+    return list(dict.fromkeys(found))
+
+
+def _empty_roofs(layout: Layout, surfaces: Sequence[Surface]) -> Iterator[Finding]:
+    empty = [(roof, surface) for roof, surface in zip(layout.roofs, surfaces, strict=True) if not roof.capacity]
+    for roof, surface in empty[:_MOST_NAMED]:
+        reason, remedy = why_empty(roof, surface)
+        message = f"Roof '{roof.name}' holds no modules: {reason}"
+        yield Finding("roof-empty", "info" if layout.capacity else "warning", message, remedy)
+    if len(empty) > _MOST_NAMED:
+        message = f"{len(empty) - _MOST_NAMED} more roofs hold no modules."
+        yield Finding("roof-empty", "info", message, "plan.json gives the reason for each.")
+
+
+def why_empty(roof: RoofLayout, surface: Surface) -> tuple[str, str]:
+    """The reason, and a remedy."""
+    rack, usable = roof.rack, roof.usable.area / roof.plane.normal[2]
+    if roof.left_empty:
+        return roof.left_empty, "Lower min_exposure to use it."
+    if roof.inside_setback.is_empty:
+        return (
+            f"a setback of {roof.setback:g} m leaves none of its {roof.area:.3g} m².",
+            "Check its units and the setback.",
+        )
+    cause, lost = max(
+        ((key, area) for key, area in roof.losses.items() if key != "setbacks"), key=lambda entry: entry[1]
+    )
+    if lost > usable:
+        return f"{lost:,.1f} m² go to {_CAUSES.get(cause, cause)}, leaving {usable:,.1f} m².", ""
+    run = surface.settings.min_run
+    size = f"{run * (rack.along + rack.gap) - rack.gap:.2f} × {rack.depth:.2f} m"
+    what = f"a run of {run} modules" if run > 1 else "one module"
+    return (
+        f"no part of the {usable:,.1f} m² inside its {roof.setback:g} m setback has room for {what}, {size}.",
+        "Try a smaller setback, --azimuth roof or --min-run 1."
+        if run > 1
+        else "Try a smaller setback or --azimuth roof.",
+    )
+
+
+def _spacing(roof: RoofLayout, surface: Surface) -> Iterator[Finding]:
+    rack = roof.rack
+    if rack.sun is None:
+        return
+    clear = shade_free_pitch(rack)
+    if roof.hours is None and rack.pitch < clear - 5e-4:
+        needed = f"{clear:.3f} m" if math.isfinite(clear) else "more than any pitch"
+        message = "The given pitch of {:.3f} m lets rows shade one another; {:g}-{:g} h free of shade takes {}."
+        yield Finding("rows-shaded", "info", message.format(rack.pitch, *surface.settings.hours, needed))
+    elif roof.hours and clear >= 1000:
+        message = f"Roof '{roof.name}' falls away from the sun, so at no pitch are its rows free of shade; it has one."
+        yield Finding("no-pitch", "warning", message, "Mount flush, shorten the hours, or give a pitch.")
+    elif roof.hours and rack.sun.at_floor and clear > rack.depth:
+        yield floor_finding(rack.sun)
+
+
+def _facing(site: Site, roof: RoofLayout, surface: Surface, modules: Modules) -> Iterator[Finding]:
+    rack, settings = roof.rack, surface.settings
+    if not len(modules):
+        return
+    if rack.mounting == "flush" and settings.tilt is not None and abs(settings.tilt - rack.tilt) > 0.1:
+        message = f"tilt = {settings.tilt:g} does not apply to flush modules, which lie with the roof."
+        yield Finding("tilt-unused", "info", message, 'Set mounting = "tilted" to raise them.')
+    tilt, azimuth = modules.tilts[0], modules.azimuths[0]
+    if rack.mounting == "tilted" and tilt and abs((azimuth - rack.azimuth + 180) % 360 - 180) > 1:
+        message = (
+            f"Rows on roof '{roof.name}' follow its fall, so the modules face {azimuth:.0f}° at {tilt:.1f}° of tilt."
+        )
+        yield Finding("side-slope", "info", message)
+    share = np.mean([exposure(site.latitude, normal) for normal in modules.normals[[0, -1]]]) if tilt > 10 else 1
+    if share < _POOR_EXPOSURE and "min_exposure" not in settings.model_fields_set:
+        message = f"Some modules face {compass_point(azimuth)} and get under {_POOR_EXPOSURE:.0%} of the best light."
+        yield Finding(
+            "poor-exposure", "warning", message, f"Set min_exposure = {_POOR_EXPOSURE} to leave such roofs empty."
+        )
+
+
+def _weight(layout: Layout, roof: RoofLayout, modules: Modules) -> Iterator[Finding]:
+    if roof.load_limit is None or not len(modules):
+        return
+    load = load_per_area(layout, roof)
+    if load is not None and load > roof.load_limit:
+        message = f"The array adds {load:.1f} kg/m² to roof '{roof.name}', whose limit is {roof.load_limit:g}."
+        yield Finding("roof-overloaded", "error", message, "Use less ballast or a wider pitch.")
+    elif load is None or roof.ballast is None:
+        missing = "module.weight" if load is None else "layout.ballast"
+        message = f"The load limit of roof '{roof.name}' is not checked, since {missing} is not given."
+        yield Finding("load-unchecked", "warning", message, "Give it in kg for each module.")

@@ -1,0 +1,148 @@
+"""Both orientations together: strips of either kind, on the two sides of straight cuts."""
+
+import heapq
+from bisect import bisect_right
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from roofplan.layout.packer.bands import Bands, Steps, front_positions
+from roofplan.layout.packer.columns import fill_spans
+from roofplan.layout.packer.slots import SLACK, Runs, Slot, spread
+from roofplan.layout.shapes import areal, clusters, polygons
+from roofplan.site.frame import Floats
+
+_MOST_CUTS = 24  # tried each way in one piece
+_CUTS_FOLLOWED = (3, 1, 1)  # the best so many are searched further, at each depth
+
+
+@dataclass(frozen=True, eq=False)
+class _Strips:
+    """A piece of the region filled with parallel strips, along x or (`swapped`) along y."""
+
+    total: int
+    swapped: bool
+    bands: list[Bands]
+    rows: list[list[float]]
+
+
+def pack_mixed(region: BaseGeometry, slot: Slot) -> Runs:
+    """A search, not an optimum. `slot.gap` holds both ways, and `min_run` counts along a strip."""
+    kinds = [
+        Slot(width, depth, slot.gap, depth + slot.gap, slot.min_run)
+        for width, depth in ((slot.width, slot.depth), (slot.depth, slot.width))
+    ]
+    parts = polygons(region)
+    boxes = [np.zeros((0, 3))]
+    for group in clusters(parts, slot.gap) if parts else ():
+        piece = shapely.MultiPolygon([parts[index] for index in group])
+        # Searching one chosen mirror image gives a roof and its mirror the same count.
+        middle = np.reshape(piece.bounds, (2, 2)).mean(axis=0)
+        mirror = np.where(shapely.get_coordinates(piece.centroid)[0] > middle + 1e-4, -1, 1)
+        piece = shapely.transform(piece, mirror.__mul__)
+        for strips in _search(piece, _best_strips(piece, kinds), kinds, 0):
+            boxes.append(_centres(strips, kinds) * [*mirror, 1])
+    return _as_runs(np.concatenate(boxes), kinds)
+
+
+def _search(piece: BaseGeometry, whole: _Strips, kinds: list[Slot], depth: int) -> list[_Strips]:
+    best = [whole]
+    if depth == len(_CUTS_FOLLOWED) or not whole.total or whole.total >= _most(piece, kinds[0]):
+        return best
+    trials = []
+    for axis in (0, 1):
+        for at in _cuts(piece, axis, kinds):
+            sides = _split(piece, axis, at, kinds[0].gap)
+            trials.append([(side, _best_strips(side, kinds)) for side in sides])
+    trials.sort(key=lambda sides: -sum(strips.total for _, strips in sides))
+    for sides in trials[: _CUTS_FOLLOWED[depth]]:
+        found = [part for side, strips in sides for part in _search(side, strips, kinds, depth + 1)]
+        if sum(part.total for part in found) > sum(part.total for part in best):
+            best = found
+    return best
+
+
+def _most(piece: BaseGeometry, slot: Slot) -> int:
+    return int((piece.area + piece.length * slot.gap / 2 + slot.gap**2) / (slot.step * slot.pitch))
+
+
+def _cuts(piece: BaseGeometry, axis: int, kinds: list[Slot]) -> Floats:
+    """Where a gap might start: at a long straight edge, or after whole modules from either end."""
+    low, high, gap = piece.bounds[axis], piece.bounds[axis + 2], kinds[0].gap
+    points = shapely.get_coordinates(piece)
+    steps = abs(np.diff(points, axis=0))
+    straight = np.flatnonzero((steps[:, axis] < 0.01) & (steps[:, 1 - axis] > kinds[0].step))
+    edges = points[straight[np.argsort(-steps[straight, 1 - axis].round(2), kind="stable")], axis]
+    lengths = np.sort(np.concatenate([np.arange(kind.step, (high - low) / 2 + kind.step, kind.step) for kind in kinds]))
+    wanted = [np.column_stack([edges, edges - gap]), np.column_stack([low + lengths - gap, high - lengths])]
+    inner = [cuts[(cuts > low + 0.5) & (cuts < high - 0.5)] for cuts in wanted]
+    return np.array(list(dict.fromkeys(np.concatenate([inner[0][: _MOST_CUTS // 3], inner[1]]).round(8)))[:_MOST_CUTS])
+
+
+def _split(piece: BaseGeometry, axis: int, at: float, gap: float) -> list[BaseGeometry]:
+    before, after = (np.array(piece.bounds) + np.array([-1, -1, 1, 1]) for _ in range(2))
+    before[axis + 2], after[axis] = at, at + gap
+    return [areal(piece.intersection(shapely.box(*bounds))) for bounds in (before, after)]
+
+
+def _best_strips(piece: BaseGeometry, kinds: list[Slot]) -> _Strips:
+    options = []
+    for swapped in (False, True):
+        shape = shapely.transform(piece, np.fliplr) if swapped else piece
+        bands = [Bands.of(front_positions(shape, kind.depth)) for kind in kinds]
+        total, rows = _stack([band.steps(kind) for band, kind in zip(bands, kinds, strict=True)], kinds)
+        options.append(_Strips(total, swapped, bands, rows))
+    return max(options, key=lambda strips: strips.total)
+
+
+def _stack(steps: list[Steps], kinds: list[Slot]) -> tuple[int, list[list[float]]]:
+    """The best stack of strips of both kinds: sweep y, and branch wherever the total or a count rises."""
+    tables = [(step.y.tolist(), step.count.tolist()) for step in steps]
+    stacks: list[tuple[int, int, float]] = [(0, 0, 0.0)]  # the stack below, the last strip's kind, its y
+    events: list[Any] = sorted((y, 0, 0) for step in steps for y in step.rises.tolist())
+    total = top = 0
+    while events:
+        y, gain, stack = heapq.heappop(events)
+        if stack and -gain <= total:
+            continue
+        if stack:
+            total, top = -gain, stack
+        for kind, (levels, counts) in enumerate(tables):
+            if count := counts[bisect_right(levels, y) - 1]:
+                stacks.append((top, kind, y))
+                heapq.heappush(events, (y + kinds[kind].pitch, -total - count, len(stacks) - 1))
+    rows: list[list[float]] = [[], []]
+    while top:
+        top, kind, y = stacks[top]
+        rows[kind].insert(0, y)
+    return total, rows
+
+
+def _centres(strips: _Strips, kinds: list[Slot]) -> Floats:
+    """A line of (x, y, kind) for each slot."""
+    found = []
+    for index, (kind, bands, rows) in enumerate(zip(kinds, strips.bands, map(np.array, strips.rows), strict=True)):
+        row, left, right = bands.spans(rows)
+        runs = fill_spans(rows[row], left, right, kind)
+        run, nth = spread(runs.count)
+        x, y = runs.x[run] + nth * kind.step + kind.width / 2, runs.y[run] + kind.depth / 2
+        found.append(np.column_stack([y, x, 0 * x + 1 - index] if strips.swapped else [x, y, 0 * x + index]))
+    return np.concatenate(found)
+
+
+def _as_runs(centres: Floats, kinds: list[Slot]) -> Runs:
+    parts = []
+    for index, kind in enumerate(kinds):
+        x, y = (centres[centres[:, 2] == index, :2] - [kind.width / 2, kind.depth / 2]).T
+        y = y.round(5)
+        order = np.lexsort((x, y))
+        x, y = x[order], y[order]
+        first = np.flatnonzero(
+            (np.diff(y, prepend=-np.inf) != 0) | (abs(np.diff(x, prepend=-np.inf) - kind.step) > 10 * SLACK)
+        )
+        runs = Runs.of(x[first], y[first], np.diff(first, append=len(x)))
+        parts.append(replace(runs, turned=np.full(len(first), bool(index))))
+    return Runs.joined(parts)

@@ -1,0 +1,85 @@
+"""What is packed, and what packing gives."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from roofplan.layout.result import Ints, Mask
+from roofplan.site.frame import Floats
+
+SLACK = 1e-6
+"""Metres forgiven, so that an exact fit survives rounding."""
+_UNBROKEN = 10**9
+
+
+@dataclass(frozen=True)
+class Slot:
+    """One module's width of a rack, as it covers the roof."""
+
+    width: float
+    depth: float
+    gap: float
+    pitch: float
+    min_run: int = 1
+    max_run: int = _UNBROKEN
+    """The most slots between two thermal breaks."""
+    break_width: float = 0.0
+    side_reach: float = 0.0
+    """How far a rack's shadow reaches along the row."""
+
+    @property
+    def step(self) -> float:
+        return self.width + self.gap
+
+    @property
+    def break_extra(self) -> float:
+        return max(self.break_width - self.gap, 0)
+
+    def length_of(self, count: Ints) -> Floats:
+        """The length of row that `count` slots take, thermal breaks included."""
+        return count * self.step - self.gap + (count - 1) // self.max_run * self.break_extra
+
+    def room_in(self, length: Floats) -> Ints:
+        """How many slots a length holds, ignoring `min_run`."""
+        periods, rest = np.divmod(length + self.gap, self.max_run * self.step + self.break_extra)
+        return (periods * self.max_run + np.minimum(rest // self.step, self.max_run)).astype(np.int64)
+
+    def worth(self, count: Ints) -> Ints:
+        """How many of `count` slots in a line can be built as runs of at least `min_run`."""
+        runs = -(-count // self.max_run)
+        return np.where(count >= runs * self.min_run, count, (runs - 1) * self.max_run)
+
+
+@dataclass(frozen=True, eq=False)
+class Runs:
+    """Unbroken runs of slots, by their front left corner."""
+
+    x: Floats
+    y: Floats
+    count: Ints
+    turned: Mask
+    """Whether its slots stand at right angles to the `Slot` that was given."""
+
+    @classmethod
+    def of(cls, x: Floats, y: Floats, count: Ints) -> "Runs":
+        kept = count > 0
+        return cls(x[kept], y[kept], count[kept], np.zeros(kept.sum(), bool))
+
+    @classmethod
+    def joined(cls, parts: Sequence["Runs"]) -> "Runs":
+        """All the runs, front to back and left to right."""
+        parts = [cls.of(np.zeros(0), np.zeros(0), np.zeros(0, np.int64)), *parts]
+        x, y, count, turned = (np.concatenate([vars(part)[name] for part in parts]) for name in vars(parts[0]))
+        order = np.lexsort((x, y.round(5)))
+        return cls(x[order], y[order], count[order], turned[order])
+
+    @property
+    def total(self) -> int:
+        return int(self.count.sum())
+
+
+def spread(counts: Ints) -> tuple[Ints, Ints]:
+    """For groups of these sizes, each member's group and its place in it: [2, 1] → [0, 0, 1], [0, 1, 0]."""
+    group = np.repeat(np.arange(len(counts)), counts)
+    return group, np.arange(len(group)) - (np.cumsum(counts) - counts)[group]

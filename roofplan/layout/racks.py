@@ -1,0 +1,148 @@
+"""The racks worth trying on a roof: their direction, cross-section and pitch."""
+
+import math
+from typing import Literal
+
+import numpy as np
+
+from roofplan.layout.plane import RowFrame
+from roofplan.layout.result import Rack
+from roofplan.layout.shapes import edges_of
+from roofplan.layout.surfaces import Surface
+from roofplan.site.errors import InputError
+from roofplan.site.module import Module
+from roofplan.solar.position import equator_azimuth
+from roofplan.solar.spacing import DesignSun, design_sun, shadow_reach
+from roofplan.solar.window import SunWindow
+
+Orientation = Literal["landscape", "portrait", "mixed"]
+
+_EAST_WEST_TILT = 10
+_FURTHEST_TURN = 45  # degrees from the equator, past which more modules seldom mean more energy
+_SEARCH_STEP = 3
+
+
+def racks_for(surface: Surface, module: Module, latitude: float, window: SunWindow) -> list[Rack]:
+    """The candidates, the one to prefer on a tie first."""
+    racks = [
+        _rack(surface, module, window, tilt=_tilt(surface, latitude), azimuth=azimuth, orientation=orientation)
+        for azimuth in _azimuths(surface, latitude)
+        for orientation in _orientations(surface)
+    ]
+    if not (roomy := [rack for rack in racks if rack.pitch >= rack.depth - 1e-9]):
+        cause = f"a pitch of {racks[0].pitch:.3f} m is less than the rack's depth, {racks[0].depth:.3f} m."
+        raise InputError(surface.place, cause, "Give the distance from the front of one row to the front of the next.")
+    return roomy
+
+
+def side_reach(rack: Rack, frame: RowFrame, window: SunWindow) -> float:
+    """How far along its row a rack's shadow can fall."""
+    if not rack.rise:
+        return 0.0
+    suns = window.vectors.reshape(-1, 3)
+    height = suns @ frame.plane.normal
+    return rack.rise * float((abs(suns @ frame.axes[0]) / height).max()) if height.min() > 0 else math.inf
+
+
+def shade_free_pitch(rack: Rack) -> float:
+    """The least pitch at which the design sun casts no shade; infinite if none does."""
+    if rack.sun is None:
+        return rack.depth
+    # The far face of an east-west rack already lies under the start of its ridge's shadow.
+    sheltered = rack.slant * math.cos(math.radians(rack.lean)) if rack.mounting == "east-west" else 0
+    return rack.depth + max(shadow_reach(rack.rise, profile_angle=rack.sun.profile_angle) - sheltered, 0)
+
+
+def _tilt(surface: Surface, latitude: float) -> float:
+    if surface.mounting == "flush":
+        return surface.plane.slope
+    if surface.settings.tilt is not None:
+        return surface.settings.tilt
+    return _EAST_WEST_TILT if surface.mounting == "east-west" else min(max(abs(latitude), 10), 30)
+
+
+def _orientations(surface: Surface) -> tuple[Orientation, ...]:
+    settings = surface.settings
+    if settings.orientation == "best":
+        return (
+            ("landscape", "portrait") if surface.is_flat or surface.mounting != "flush" else ("portrait", "landscape")
+        )
+    if settings.orientation == "mixed":
+        if surface.mounting != "flush":
+            cause = f"mixed orientation is for flush modules, and these are {surface.mounting}."
+            raise InputError(surface.place, cause, "Pass --mounting flush, or another orientation.")
+        rows_only = {"pitch": settings.pitch, "gcr": settings.gcr, "row_gap": settings.row_gap}
+        rows_only |= {"walkway_every_rows": settings.walkway_every_rows, "pin_rows": len(surface.roof.pin_rows)}
+        if given := [key for key, value in rows_only.items() if value]:
+            raise InputError(surface.place, f"mixed orientation has no rows for {given[0]}.", "Leave out one of them.")
+    return (settings.orientation,)
+
+
+def _azimuths(surface: Surface, latitude: float) -> list[float]:
+    asked, flush = surface.settings.azimuth, surface.mounting == "flush"
+    if flush and not surface.is_flat:
+        return [surface.plane.facing]
+    if flush and surface.plane.slope and "azimuth" not in surface.settings.model_fields_set:
+        asked = "roof"
+    ideal = 90.0 if surface.mounting == "east-west" else equator_azimuth(latitude)
+    if not isinstance(asked, str):
+        # A rack with two faces is named by either of them, or by its ridge.
+        return [ideal + (asked - ideal + 45) % 90 - 45 if surface.mounting == "east-west" else asked % 360]
+    if asked == "equator":
+        return [ideal]
+    is_mixed = surface.settings.orientation == "mixed"
+    period = 180 if flush and not is_mixed else 90
+    turns = [(normal - ideal + period / 2) % period - period / 2 for normal in _edge_normals(surface)]
+    turns = sorted(turns, key=abs) + [-turn for turn in turns if not flush and abs(turn) > _FURTHEST_TURN - 1e-6]
+    if asked == "best":
+        widest = 0 if is_mixed else 90 if flush else _FURTHEST_TURN
+        swept = sorted(range(-widest, widest + 1, _SEARCH_STEP), key=abs)
+        turns = [*turns, *swept] if flush else sorted([*turns, *swept], key=abs)
+    return list({round(turn, 6): (ideal + turn) % 360 for turn in turns}.values())
+
+
+def _edge_normals(surface: Surface) -> list[float]:
+    """Azimuths square to the roof's main edge directions."""
+    runs = np.diff(edges_of(surface.outline), axis=1)[:, 0]
+    lengths, normals = np.hypot(*runs.T), np.degrees(np.arctan2(runs[:, 1], -runs[:, 0])) % 180
+    found, left = [], np.ones(len(runs), bool)
+    while left.any() and len(found) < 12:
+        longest = np.flatnonzero(left)[lengths[left].round(6).argmax()]
+        alike = left & (abs((normals - normals[longest] + 90) % 180 - 90) < 1)
+        found.append((lengths[alike].sum(), float(normals[longest])))
+        left &= ~alike
+    found.sort(key=lambda entry: -entry[0])
+    return [normal for rank, (length, normal) in enumerate(found[:6]) if rank < 2 or length > 0.06 * lengths.sum()]
+
+
+def _rack(
+    surface: Surface, module: Module, window: SunWindow, *, tilt: float, azimuth: float, orientation: Orientation
+) -> Rack:
+    settings, mounting, frame = surface.settings, surface.mounting, surface.plane.frame(azimuth)
+    along, up = (module.width, module.length) if orientation == "portrait" else (module.length, module.width)
+    high, faces = 1 if mounting == "flush" else settings.modules_high, 2 if mounting == "east-west" else 1
+    slant = high * up + (high - 1) * settings.gap
+    lean = {"flush": 0, "east-west": tilt, "tilted": round(tilt - _slope_across_rows(frame), 9)}[mounting]
+    rise = slant * abs(math.sin(math.radians(lean)))
+    depth = faces * slant * math.cos(math.radians(lean)) + (faces - 1) * settings.gap
+    # A shadow falls from the edge that stands highest off the roof.
+    sides = (-1, 1) if faces == 2 else (-1,) if lean > 0 else (1,)
+    suns: list[DesignSun] = [design_sun(window, front=side * frame.axes[1], up=frame.plane.normal) for side in sides]
+    sun = min(suns, key=lambda sun: sun.profile_angle) if rise else None
+    rack = Rack(
+        mounting, orientation, tilt, azimuth, high, along, up, settings.gap, slant, depth, rise,
+        standoff=settings.standoff, pitch=depth, sun=sun, lean=lean,
+    )  # fmt: skip
+    if surface.has_given_pitch:
+        return rack.at_pitch(settings.pitch or faces * slant / (settings.gcr or 1))
+    left, bottom, right, top = surface.outline.bounds
+    one_row_only = depth + math.hypot(right - left, top - bottom) / frame.plane.normal[2]
+    clear = shade_free_pitch(rack)
+    least = depth + (settings.gap if settings.row_gap is None else settings.row_gap)
+    return rack.at_pitch(max(clear if clear < 1000 else one_row_only, least))
+
+
+def _slope_across_rows(frame: RowFrame) -> float:
+    """The angle, about the row's axis, by which the roof climbs from a row's front to its back."""
+    along, back = frame.axes
+    return math.degrees(math.asin(back[2] / math.hypot(along[0], along[1])))

@@ -1,0 +1,115 @@
+"""One roof, from its surface to the most modules that it holds."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from roofplan.layout.fill import Filling, PinError, fill
+from roofplan.layout.packer.bound import most_slots
+from roofplan.layout.packer.slots import Runs
+from roofplan.layout.racks import racks_for
+from roofplan.layout.result import Modules, Rack, RoofLayout, Solid
+from roofplan.layout.shade import Skyline
+from roofplan.layout.shapes import areal, merged
+from roofplan.layout.surfaces import Surface
+from roofplan.layout.usable import Clearing, clear_roof
+from roofplan.site.findings import Finding
+from roofplan.site.model import Site
+from roofplan.solar.exposure import exposure
+from roofplan.solar.spacing import shade_window
+from roofplan.solar.window import SunWindow
+
+
+@dataclass(frozen=True, eq=False)
+class Surroundings:
+    """What the rest of the site does to one roof."""
+
+    surfaces: Sequence[Surface]
+    covers: Sequence[Surface | Solid]
+    skylines: Sequence[Skyline]
+    wide_ridge: bool
+
+
+def fill_roof(site: Site, index: int, around: Surroundings) -> tuple[RoofLayout, Modules, list[Finding]]:
+    surface = around.surfaces[index]
+    settings, plane = surface.settings, surface.plane
+    window = shade_window(site.latitude, settings.hours, settings.min_sun_altitude, place=surface.place)
+    racks = racks_for(surface, site.module, site.latitude, window)
+    rise = max(rack.rise for rack in racks)
+    shade = merged(skyline.shade_on(surface, site.latitude, rise=rise) for skyline in around.skylines)
+    covers = [cover.outline for cover in around.covers]
+    clearing = clear_roof(surface, around.surfaces, covers=covers, shade=shade, wide_ridge=around.wide_ridge)
+    filling = _fullest(surface, clearing, racks, window)
+    modules = filling.modules(index)
+    if left_empty := _too_dim(site, surface, modules):
+        filling = Filling(filling.rack, filling.frame, filling.slot, Runs.joined([]), filling.usable, filling.walkways)
+        modules = filling.modules(index)
+    own, rows = plane.frame(), filling.frame
+    walkways: BaseGeometry = own.to_plan(clearing.walkways)
+    if not filling.walkways.is_empty:
+        made = areal(rows.to_plan(filling.walkways)).intersection(areal(own.to_plan(clearing.inside_setback)))
+        walkways = areal(merged([areal(walkways), made]))
+    made_area = max(clearing.usable.area - filling.usable.area, 0)
+    roof = RoofLayout(
+        name=surface.name,
+        plane=plane,
+        outline=surface.outline,
+        area=surface.area,
+        setback=clearing.setback,
+        parapet=surface.roof.parapet if surface.roof.shape == "plane" else 0,
+        obstacles=surface.obstacles,
+        inside_setback=own.to_plan(clearing.inside_setback),
+        shadows=shade,
+        walkways=walkways,
+        keep_outs=own.to_plan(clearing.keep_outs),
+        usable=areal(rows.to_plan(filling.usable)),
+        rack=filling.rack,
+        hours=None if surface.has_given_pitch else settings.hours,
+        min_sun_altitude=settings.min_sun_altitude,
+        capacity=len(modules),
+        upper_bound=0 if left_empty else most_slots(filling.usable, filling.slot) * filling.rack.modules_deep,
+        losses=clearing.losses | {"walkways": clearing.losses["walkways"] + made_area},
+        rule=clearing.access.rule,
+        ballast=settings.ballast,
+        load_limit=surface.roof.load_limit,
+        row_gap_area=filling.row_gap_area,
+        left_empty=left_empty,
+    )
+    return roof, modules, [*clearing.access.findings, *_idle_pins(surface, filling)]
+
+
+def _fullest(surface: Surface, clearing: Clearing, racks: list[Rack], window: SunWindow) -> Filling:
+    best, refusal = None, None
+    for rack in racks:
+        try:
+            filling = fill(surface, clearing, rack, window)
+        except PinError as error:
+            refusal = refusal or error
+            continue
+        if best is None or filling.count > best.count:
+            best = filling
+    if best is None:
+        assert refusal
+        raise refusal
+    return best
+
+
+def _too_dim(site: Site, surface: Surface, modules: Modules) -> str | None:
+    if not surface.settings.min_exposure or not len(modules):
+        return None
+    share = np.mean([exposure(site.latitude, normal) for normal in modules.normals[[0, -1]]])
+    return (
+        f"it gets about {share:.0%} of the best orientation's light." if share < surface.settings.min_exposure else None
+    )
+
+
+def _idle_pins(surface: Surface, filling: Filling) -> list[Finding]:
+    return [
+        Finding("pin-empty", "warning", f"No module fits in the row pinned at ({x:g}, {y:g}).", "Move the pin.")
+        for x, y in surface.roof.pin_rows
+        if shapely.intersects_xy(surface.outline, x, y)
+        and not (abs(filling.runs.y - filling.frame.flatten(np.array([x, y]))[1]) < 0.01).any()
+    ]

@@ -1,0 +1,144 @@
+"""The parts of a roof that obstacles, parapets, neighbours and other roofs put in shade."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from roofplan.layout.plane import Plane
+from roofplan.layout.result import Modules, Solid
+from roofplan.layout.shapes import NOTHING, areal, edges_of, polygons, where_positive
+from roofplan.layout.surfaces import Surface
+from roofplan.site.frame import Floats
+from roofplan.solar.shadows import Caster, Shadows
+from roofplan.solar.window import sun_window
+
+_LEAST_HEIGHT = 1e-3
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """An upright solid under a plane top."""
+
+    outline: BaseGeometry
+    top: Plane
+
+    @property
+    def points(self) -> Floats:
+        return self.top.lift(shapely.get_coordinates(self.outline))
+
+    def casters(self, base: Plane) -> Iterator[Caster]:
+        at = self.top.origin[:2]
+        gradient = base.normal[:2] / base.normal[2] - self.top.normal[:2] / self.top.normal[2]
+        level = float(self.top.origin[2] - base.z_at(at))
+        for part in polygons(where_positive(self.outline, gradient, level - _LEAST_HEIGHT, at=at)):
+            edges = edges_of(part)
+            if part.convex_hull.area < part.area * (1 + 1e-9):
+                yield edges[:, 0], level + (edges[:, 0] - at) @ gradient
+                continue
+            yield from Walls(self.top.lift(edges)).casters(base)
+            for triangle in shapely.get_parts(shapely.constrained_delaunay_triangles(part)):
+                yield shapely.get_coordinates(triangle), np.zeros(4)
+
+
+@dataclass(frozen=True, eq=False)
+class Walls:
+    """Thin upright walls, by their top edges. Shape (n, 2, 3)."""
+
+    tops: Floats
+
+    @property
+    def points(self) -> Floats:
+        return self.tops.reshape(-1, 3)
+
+    def casters(self, base: Plane) -> Iterator[Caster]:
+        for ends, heights in zip(self.tops[..., :2], self.tops[..., 2] - base.z_at(self.tops), strict=True):
+            if heights.max() > _LEAST_HEIGHT:
+                # Where a wall sinks into the plane, it is cut there.
+                sunk = np.minimum(heights, 0) / max(np.ptp(heights), _LEAST_HEIGHT)
+                yield ends + sunk[:, None] * (ends - ends[::-1]), np.maximum(heights, 0)
+
+
+class Skyline:
+    """Everything on a site that may cast shade."""
+
+    def __init__(self, things: Sequence[Block | Walls], only_for: Sequence[object] = ()) -> None:
+        """`only_for` names, for each thing, the one `Roof` that it may shade, or None for any."""
+        self._things, self._only_for = things, only_for or [None] * len(things)
+        points = [thing.points for thing in things]
+        self._low = np.array([each.min(axis=0) for each in points]).reshape(-1, 3)
+        self._high = np.array([each.max(axis=0) for each in points]).reshape(-1, 3)
+
+    @classmethod
+    def of_site(cls, surfaces: Sequence[Surface], neighbours: Sequence[Solid]) -> "Skyline":
+        solids = dict.fromkeys([*neighbours, *(solid for surface in surfaces for solid in surface.obstacles)])
+        things: list[Block | Walls] = [Block(solid.outline, _level(solid)) for solid in solids]
+        things += [wall for surface in surfaces for wall in _parapets(surface)]
+        only_for: list[object] = [None] * len(things)
+        for surface in surfaces if len(surfaces) > 1 else ():
+            things.append(Block(surface.outline, surface.plane))
+            # A roof of unknown height is known only to stand over its own planes.
+            only_for.append(surface.roof if surface.roof.height is None else None)
+        return cls(things, only_for)
+
+    def shade_on(self, surface: Surface, latitude: float, *, rise: float) -> BaseGeometry:
+        """Where, seen from above, no module of a rack `rise` high may have its foot."""
+        settings, plane = surface.settings, surface.plane
+        hours = settings.obstacle_hours if surface.has_given_pitch and settings.obstacle_hours else settings.hours
+        if not self._things or hours == "none":
+            return NOTHING
+        # Low edges lie in this plane, and whatever spares them spares the rest of the module.
+        base = replace(plane, origin=plane.origin + settings.standoff * plane.normal)
+        lowest = base.z_at(shapely.get_coordinates(surface.outline)).min()
+        left, bottom, right, top = surface.outline.bounds
+        apart = np.hypot(
+            *np.maximum(np.maximum(self._low[:, :2] - (right, top), (left, bottom) - self._high[:, :2]), 0).T
+        )
+        near = (self._high[:, 2] - lowest) / math.tan(math.radians(settings.min_sun_altitude)) > apart - 1e-9
+        casters = [
+            caster
+            for index in np.flatnonzero(near & (self._high[:, 2] > lowest))
+            if self._only_for[index] is None or self._only_for[index] is surface.roof
+            for caster in self._things[index].casters(base)
+        ]
+        if not casters:
+            return NOTHING
+        lit = plane.normal if plane.slope and not rise else None
+        window = sun_window(latitude, hours, settings.min_sun_altitude, lit=lit)
+        # On a slope a rack's top overhangs its foot downhill, so its foot keeps that much further uphill.
+        sweep = -rise * plane.normal[:2] / plane.normal[2] ** 2 if plane.slope and rise else None
+        shade = Shadows(window, plane.normal, sweep=sweep).of(casters)
+        shade = shapely.transform(shade, lambda points: points - settings.standoff * plane.normal[:2])
+        return areal(areal(shade).intersection(surface.outline))
+
+
+def rack_tops(modules: Modules, plane: Plane) -> Walls:
+    """The edge of each run that stands highest off its roof."""
+    first = np.flatnonzero(np.diff(modules.run, prepend=-1))
+    last = np.append(first[1:], len(modules)) - 1
+    ends = np.concatenate([modules.corners[first], modules.corners[last]], axis=1)
+    front_is_high = (ends[0, 0] - ends[0, 3]) @ plane.normal > 0
+    edge = ends[:, [0, 1, 4, 5] if front_is_high else [2, 3, 6, 7]]
+    order = np.einsum("rcx,rx->rc", edge, edge[:, 1] - edge[:, 0]).argsort(axis=1)
+    return Walls(np.take_along_axis(edge, order[:, [0, -1], None], axis=1))
+
+
+def _level(solid: Solid) -> Plane:
+    return Plane(np.array([*solid.outline.exterior.coords[0], solid.top]), 0, 0)
+
+
+def _parapets(surface: Surface) -> list[Walls]:
+    """A parapet is level, measured from the corners' mean height, but nowhere lower than that above its edge."""
+    if not surface.roof.parapet:
+        return []
+    plane, edges = surface.plane, edges_of(surface.outline)
+    if surface.roof.shape != "plane":
+        rim = shapely.Polygon(surface.roof.outline, surface.roof.holes).boundary
+        edges = edges[shapely.dwithin(shapely.points(edges.mean(axis=1)), rim, 0.25)]
+    following = plane.lift(edges) + np.array([0, 0, surface.roof.parapet])
+    level = following.copy()
+    level[..., 2] = plane.z_at(shapely.get_coordinates(surface.outline.exterior)[:-1]).mean() + surface.roof.parapet
+    return [Walls(tops) for tops in ([following, level] if plane.slope else [level]) if len(tops)]

@@ -1,0 +1,96 @@
+"""Small operations on plane shapes."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+import shapely
+from shapely import Polygon
+from shapely.geometry.base import BaseGeometry
+
+from roofplan.site.frame import Floats
+from roofplan.site.roof import Shape
+
+NOTHING = Polygon()
+_FAR = 1e5
+
+
+def polygons(shape: BaseGeometry) -> list[Polygon]:
+    """The polygons in a shape, without the lines and points that an overlay may leave."""
+    if isinstance(shape, Polygon):
+        return [] if shape.is_empty else [shape]
+    return [polygon for part in getattr(shape, "geoms", ()) for polygon in polygons(part)]
+
+
+def areal(shape: BaseGeometry) -> BaseGeometry:
+    """A valid shape made only of polygons."""
+    if shape.geom_type in ("Polygon", "MultiPolygon") and shape.is_valid:
+        return shape
+    return merged(polygons(shapely.make_valid(shape, method="structure", keep_collapsed=False)))
+
+
+def merged(shapes: Iterable[BaseGeometry]) -> BaseGeometry:
+    present = [shape for shape in shapes if not shape.is_empty]
+    if len(present) < 2:
+        return present[0] if present else NOTHING
+    return shapely.union_all(present)
+
+
+def grown(shape: BaseGeometry, distance: float) -> BaseGeometry:
+    """A shape offset outwards, or inwards if `distance` is negative, by no less than that anywhere.
+
+    A round buffer cuts corners short and a mitred one wastes 41 % there. Two bevelled steps overshoot by 3 %.
+    """
+    for share in (0.1, 0.9) if distance else ():
+        shape = shape.buffer(share * distance, cap_style="square", join_style="mitre", mitre_limit=1.01)
+    return shape
+
+
+def outline_of(shape: Shape) -> Polygon:
+    """A typed shape as a polygon. A circle's lies just outside it."""
+    if shape.outline:
+        return Polygon(shape.outline)
+    assert shape.centre is not None and shape.radius is not None, "the readers type out every shape"
+    angles = (np.arange(24) + 0.5) * np.pi / 12
+    radius = shape.radius / np.cos(np.pi / 24)
+    return Polygon(np.array(shape.centre) + radius * np.column_stack([np.cos(angles), np.sin(angles)]))
+
+
+def edges_of(shape: BaseGeometry) -> Floats:
+    """Every edge of every ring, with the inside on its left. Shape (n, 2, 2)."""
+    rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(shape)))
+    points, ring = shapely.get_coordinates(rings, return_index=True)
+    edges = np.stack([points[:-1], points[1:]], axis=1)
+    return edges[(ring[:-1] == ring[1:]) & (points[:-1] != points[1:]).any(axis=1)]
+
+
+def where_positive(shape: BaseGeometry, gradient: Floats, level: float, *, at: Floats) -> BaseGeometry:
+    """The part of `shape` where a linear function, worth `level` at the point `at`, is above zero."""
+    values = level + (shapely.get_coordinates(shape) - at) @ gradient
+    if (values <= 0).all():
+        return NOTHING
+    if (values >= 0).all():
+        return shape
+    size = float(np.hypot(*gradient))
+    uphill, across = gradient / size * _FAR, np.array([-gradient[1], gradient[0]]) / size * _FAR
+    zero = at - gradient * level / size**2
+    return areal(
+        shape.intersection(Polygon([zero + across, zero - across, zero - across + uphill, zero + across + uphill]))
+    )
+
+
+def clusters(shapes: Sequence[BaseGeometry], distance: float) -> list[list[int]]:
+    """The shapes' indices, grouped so that shapes within `distance` of each other share a group."""
+    leader = list(range(len(shapes)))
+
+    def root(index: int) -> int:
+        while leader[index] != index:
+            leader[index] = leader[leader[index]]
+            index = leader[index]
+        return index
+
+    for a, b in shapely.STRtree(shapes).query(shapes, "dwithin", distance=distance).T.tolist():
+        leader[root(a)] = root(b)
+    groups: dict[int, list[int]] = {}
+    for index in range(len(shapes)):
+        groups.setdefault(root(index), []).append(index)
+    return list(groups.values())

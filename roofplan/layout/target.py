@@ -1,0 +1,163 @@
+"""Which of a full layout's modules to keep for a target count: the best placed, in compact blocks."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from roofplan.layout.result import Ints, Layout, Mask
+from roofplan.site.frame import Floats
+
+_AS_GOOD = 0.02  # positions within this share of each other's score count as equal
+_BROKEN_STRINGS = 1.5  # how much more sprawl is worth keeping runs to whole strings
+
+
+@dataclass(frozen=True, eq=False)
+class _Places:
+    """One roof's modules. `x` runs along the rows and `y` across them."""
+
+    x: Floats
+    y: Floats
+    row: Ints
+    run: Ints
+    score: Floats
+    step: float
+    min_run: int
+
+
+def choose(layout: Layout, target: int, *, scores: Floats, string_length: int, min_runs: list[int]) -> Mask:
+    """Exactly `target` of the modules, which must number more than that."""
+    starts = np.searchsorted(layout.modules.roof, np.arange(len(layout.roofs) + 1))
+    roofs = [
+        _places(layout, index, slice(starts[index], starts[index + 1]), scores, min_runs[index])
+        for index in range(len(layout.roofs))
+    ]
+    quotas = _quotas(roofs, target, string_length)
+    return np.concatenate([_pick(roof, quota, string_length) for roof, quota in zip(roofs, quotas, strict=True)])
+
+
+def _places(layout: Layout, index: int, own: slice, scores: Floats, min_run: int) -> _Places:
+    roof, modules = layout.roofs[index], layout.modules
+    x, y = roof.plane.frame(roof.rack.azimuth).axes @ (modules.centres[own] - roof.plane.origin).T
+    # The modules of one cross-section stand or fall together.
+    _, section = np.unique(modules.row[own] * 2**32 + np.rint(x * 50).astype(np.int64), return_inverse=True)
+    score = (np.bincount(section, scores[own]) / np.bincount(section))[section] if len(x) else x
+    run = np.unique(modules.run[own], return_inverse=True)[1]
+    return _Places(x, y, modules.row[own], run, score, roof.rack.along + roof.rack.gap, min_run)
+
+
+def _tiers(score: Floats, count: int, among: Floats) -> tuple[Mask, Mask]:
+    """Those plainly among the best `count`, and those at least as good as the last of them."""
+    last = np.sort(among)[-count]
+    return score > last + _AS_GOOD * abs(last), score >= last - _AS_GOOD * abs(last)
+
+
+def _quotas(roofs: list[_Places], target: int, string_length: int) -> Ints:
+    """How many go on each roof: whole strings, on as few and as good roofs as will do."""
+    everywhere = np.concatenate([roof.score for roof in roofs])
+    sure, good = np.array([[tier.sum() for tier in _tiers(roof.score, target, everywhere)] for roof in roofs]).T
+    room = np.array([len(roof.x) for roof in roofs])
+    best = np.array([roof.score.max(initial=-np.inf) for roof in roofs])
+    least = np.array([roof.min_run for roof in roofs])
+    quotas = sure // string_length * string_length
+    by_size, by_score = np.lexsort((-good, sure == 0)), np.argsort(-best, kind="stable")
+    passes = [(good, string_length, by_size), (room, string_length, by_score), (room, 1, by_score)]
+    for limit, unit, order in passes:
+        for index in sorted(order, key=lambda index: bool(unit == 1 and quotas[index] == 0)):
+            quotas[index] += max(min(limit[index] - quotas[index], target - quotas.sum()), 0) // unit * unit
+    for index in np.flatnonzero((quotas > 0) & (quotas < least)):
+        short = min(least[index], room[index]) - quotas[index]
+        if (quotas - least)[donor := (quotas - least).argmax()] >= short:
+            quotas[donor] -= short
+            quotas[index] += short
+    return quotas
+
+
+def _pick(places: _Places, count: int, string_length: int) -> Mask:
+    if count in (0, len(places.x)):
+        return np.full(len(places.x), bool(count))
+    sure, good = _tiers(places.score, count, places.score)
+    if sure.any():
+        started = np.bincount(places.run, sure)[places.run] > 0
+        order = np.lexsort(
+            (-places.score * started, places.x * ~started, places.row * ~started, ~started, ~good, ~sure)
+        )
+    else:
+        order = min(_blocks(places, good, count, string_length), key=lambda block: block[0])[1]
+    chosen = np.zeros(len(places.x), bool)
+    chosen[order[:count]] = True
+    return _without_short_runs(chosen, places.run, places.min_run)
+
+
+def _blocks(places: _Places, good: Mask, count: int, string_length: int) -> Iterator[tuple[float, Ints]]:
+    """Ways to take `count` from a window of columns: how much each sprawls, and the modules in filling order."""
+    x, step = places.x, places.step
+    order = np.lexsort((x.round(3), places.row))
+    left, right = x[good].min(), x[good].max()
+    widest = round((right - left) / step) + 1
+    yield np.inf, order[good[order]]
+    row_y = np.bincount(places.row, places.y) / np.maximum(np.bincount(places.row), 1)
+    for unit in {1, string_length}:
+        guesses = np.sqrt(count) * np.array([0.35, 0.5, 0.7, 0.85, 1, 1.2, 1.5, 2, 3])
+        exact = [width for width in range(max(round(guesses[0]), 1), round(guesses[-1]) + 1) if count % width == 0]
+        for width in sorted(
+            {min(-(-round(guess) // unit) * unit, widest) for guess in [*guesses, *exact[:12], widest]}
+        ):
+            spare = (widest - width) * step
+            for start in dict.fromkeys([left + (widest - width) // 2 * step, left, left + spare]):
+                inside = _whole(good & (x > start - step / 2) & (x < start + (width - 0.5) * step), places, unit)
+                sprawl, first_row = _best_stretch(inside, places, row_y, count)
+                if sprawl < np.inf:
+                    taken = inside & (places.row >= first_row)
+                    yield (
+                        (sprawl + width * step) * (_BROKEN_STRINGS if unit < string_length else 1),
+                        order[taken[order]],
+                    )
+
+
+def _whole(inside: Mask, places: _Places, unit: int) -> Mask:
+    """`inside`, with each run cut to whole units, and without runs that are too short."""
+    held = np.bincount(places.run, inside).astype(np.int64)
+    kept = np.where(held // unit * unit >= places.min_run, held // unit * unit, 0)
+    return inside & (np.cumsum(inside) - (np.cumsum(held) - held)[places.run] <= kept[places.run])
+
+
+def _best_stretch(inside: Mask, places: _Places, row_y: Floats, count: int) -> tuple[float, int]:
+    """The shallowest stretch of rows that holds `count`: its depth plus penalties, and its first row."""
+    held = np.bincount(places.row, inside)
+    totals = np.concatenate([[0], np.cumsum(held)])
+    first = np.flatnonzero((held > 0) & (totals[:-1] + count <= totals[-1]))
+    if not len(first):
+        return np.inf, 0
+    end = np.searchsorted(totals, totals[first] + count)
+    holes = np.concatenate([[0], np.cumsum(held.max() - held)])
+    ragged = totals[end] - totals[first] - count + holes[end] - holes[first]
+    sprawl = (row_y[end - 1] - row_y[first] + places.step * (np.sqrt(ragged) + (ragged > 0))).round(6)
+    return float(sprawl.min()), int(first[sprawl.argmin()])
+
+
+def _without_short_runs(chosen: Mask, run: Ints, min_run: int) -> Mask:
+    """The same count, with the modules of too short a piece moved to the ends of others, or others' moved to it."""
+    for _ in range(len(chosen)):
+        joined = np.concatenate([[False], chosen[1:] & chosen[:-1] & (run[1:] == run[:-1])])
+        piece = np.cumsum(chosen & ~joined) * chosen
+        sizes = np.bincount(piece)[piece] * chosen
+        short = np.flatnonzero(chosen & (sizes < min_run))
+        if not len(short):
+            break
+        own, sound = piece == piece[short[0]], sizes >= min_run
+        spare = np.flatnonzero((sizes > min_run) & ~(joined & np.roll(joined, -1)))
+        can_grow = sound.sum() - min_run * len(set(piece[sound])) >= min_run - own.sum()
+        if can_grow and len(room := np.flatnonzero(_beside(own, run) & ~chosen)):
+            give, take = spare[abs(spare - short[0]).argmin()], room[0]
+        elif len(room := np.flatnonzero(_beside(sound, run) & ~chosen)):
+            give, take = short[0], room[abs(room - short[0]).argmin()]
+        else:
+            break
+        chosen[give], chosen[take] = False, True
+    return chosen
+
+
+def _beside(marked: Mask, run: Ints) -> Mask:
+    same = run[1:] == run[:-1]
+    return np.concatenate([[False], marked[:-1] & same]) | np.concatenate([marked[1:] & same, [False]])

@@ -1,0 +1,47 @@
+"""Where the sun is. Angles are in degrees, azimuths clockwise from north, hours in solar time.
+
+Equations: Duffie and Beckman, Solar Engineering of Thermal Processes, section 1.6.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from roofplan.site.frame import Floats
+
+
+def declination(day: ArrayLike) -> Floats:
+    """The sun's declination on a day of the year, by Cooper's equation."""
+    return 23.45 * np.sin(np.radians(360 * (284 + np.asarray(day)) / 365))
+
+
+SOLSTICE_DECLINATION = float(-declination(356))
+
+
+def sun_vector(latitude: float, declination: ArrayLike, hour: ArrayLike) -> Floats:
+    """The unit vector (east, north, up) towards the sun."""
+    phi = np.radians(latitude)
+    delta, omega = np.broadcast_arrays(np.radians(declination), np.radians(15 * (np.asarray(hour) - 12)))
+    meridian, polar = np.cos(delta) * np.cos(omega), np.sin(delta)
+    east = -np.cos(delta) * np.sin(omega)
+    north = np.cos(phi) * polar - np.sin(phi) * meridian
+    return np.stack([east, north, np.sin(phi) * polar + np.cos(phi) * meridian], axis=-1)
+
+
+def altitude(latitude: float, declination: ArrayLike, hour: ArrayLike) -> Floats:
+    """The sun's height above the horizon; negative at night."""
+    return np.degrees(np.arcsin(np.clip(sun_vector(latitude, declination, hour)[..., 2], -1, 1)))
+
+
+def azimuth(latitude: float, declination: ArrayLike, hour: ArrayLike) -> Floats:
+    sun = sun_vector(latitude, declination, hour)
+    return np.degrees(np.arctan2(sun[..., 0], sun[..., 1])) % 360
+
+
+def profile_angle(altitude: ArrayLike, azimuth: ArrayLike, *, facing: float) -> Floats:
+    """The sun's height as seen along rows that look towards `facing`; over 90 when it is behind them."""
+    height = np.radians(altitude)
+    return np.degrees(np.arctan2(np.sin(height), np.cos(height) * np.cos(np.radians(np.subtract(azimuth, facing)))))
+
+
+def equator_azimuth(latitude: float) -> float:
+    return 180.0 if latitude >= 0 else 0.0

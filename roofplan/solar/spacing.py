@@ -1,0 +1,81 @@
+"""The distance at which one row stops shading the next."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from roofplan.site.errors import InputError
+from roofplan.site.findings import Finding
+from roofplan.site.frame import Floats
+from roofplan.solar.window import SunWindow, sun_window
+
+
+@dataclass(frozen=True)
+class DesignSun:
+    """The sun that decides the pitch. Angles are in degrees."""
+
+    declination: float
+    hour: float
+    altitude: float
+    azimuth: float
+    profile_angle: float
+    """Its height above the roof surface, seen along the rows; over 90 when it stands behind them."""
+    at_floor: bool
+    """Whether `min_sun_altitude` cut the window short."""
+
+
+def shade_window(latitude: float, hours: tuple[float, float], floor: float, *, place: str) -> SunWindow:
+    """The suns that must cast no shade. That there are none is an error: it would excuse any spacing."""
+    window = sun_window(latitude, hours, floor)
+    if not len(window):
+        cause = f"at latitude {latitude:g} the sun is never {floor:g}° high between {hours[0]:g} and {hours[1]:g} h."
+        raise InputError(place, cause, "Give daytime hours on the 24-hour clock, or a lower min_sun_altitude.")
+    return window
+
+
+def design_sun(window: SunWindow, *, front: Floats, up: Floats) -> DesignSun:
+    """The sun of `window` that stands lowest over a roof, seen along its rows.
+
+    `up` is the roof's unit normal; `front` lies in the roof, square to the rows, on the side that they face.
+    """
+    suns = window.vectors.reshape(-1, 3)
+    profile = np.degrees(np.arctan2(suns @ up, suns @ front))
+    # A sun behind the rows and under the roof's plane lights nothing.
+    profile = np.where(profile < -90, 180, profile)
+    worst = int(profile.round(9).argmin())
+    east, north, height = suns[worst]
+    altitude = math.degrees(math.asin(min(height, 1)))
+    return DesignSun(
+        declination=float(window.declinations.flat[worst]),
+        hour=float(window.hours[worst // 2]),
+        altitude=altitude,
+        azimuth=math.degrees(math.atan2(east, north)) % 360,
+        profile_angle=float(profile[worst]),
+        at_floor=altitude < window.floor + 1e-6,
+    )
+
+
+def shadow_reach(rise: float, *, profile_angle: float) -> float:
+    """How far behind a row's top edge its shadow falls, square to the row. Infinite for a sun under the roof."""
+    if rise < 1e-9 or profile_angle >= 90:
+        return 0.0
+    return rise / math.tan(math.radians(profile_angle)) if profile_angle > 0 else math.inf
+
+
+def row_pitch(slant: float, tilt: float, *, profile_angle: float) -> float:
+    """Front-to-front distance, in metres, at which a row's shadow just reaches the next.
+
+    `slant` is the rack's length up its slope. Angles are in degrees, from the roof surface.
+    """
+    angle = math.radians(tilt)
+    return slant * math.cos(angle) + shadow_reach(slant * math.sin(angle), profile_angle=profile_angle)
+
+
+def floor_finding(sun: DesignSun) -> Finding:
+    return Finding(
+        "sun-floor",
+        "info",
+        f"The {sun.altitude:.0f}° floor on the sun's altitude decided the pitch: lower winter suns will shade the rows.",
+        "Set min_sun_altitude to move the floor.",
+    )

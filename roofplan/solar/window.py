@@ -1,0 +1,81 @@
+"""The patch of sky that the sun visits within some solar hours, over a whole year."""
+
+import math
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from roofplan.site.frame import Floats
+from roofplan.solar.position import SOLSTICE_DECLINATION, sun_vector
+
+_STEP_HOURS = 0.05
+_GRAZING = 0.01  # the cosine of incidence below which a surface counts as unlit
+_TILT = math.radians(SOLSTICE_DECLINATION)
+
+
+@dataclass(frozen=True, eq=False)
+class SunWindow:
+    """The patch's rim: for each sampled hour, the two extreme declinations that are in it.
+
+    At one hour the sun moves through the year on a great circle, so a shadow's tip moves on a
+    straight line, and these two ends bound every shadow of that hour.
+    """
+
+    hours: Floats
+    declinations: Floats
+    """Shape (n, 2), degrees."""
+    vectors: Floats
+    """Shape (n, 2, 3): east, north, up."""
+    floor: float
+
+    def __len__(self) -> int:
+        return len(self.hours)
+
+
+def sun_window(latitude: float, hours: tuple[float, float], floor: float, *, lit: Floats | None = None) -> SunWindow:
+    """The suns at least `floor` degrees high, and in front of the surface whose normal is `lit`. May be empty."""
+    limits = [(np.array([0.0, 0.0, 1.0]), math.sin(math.radians(floor)))]
+    if lit is not None:
+        limits.append((lit, _GRAZING))
+    equatorial = [(_equatorial(normal, latitude), least) for normal, least in limits]
+    sampled = _sampled(hours, [hour for axis, least in equatorial for hour in _corner_hours(axis, least)])
+    omega = np.radians(15 * (sampled - 12))
+    low, high = np.full(len(sampled), -_TILT), np.full(len(sampled), _TILT)
+    for (meridian, west, polar), least in equatorial:
+        across = meridian * np.cos(omega) + west * np.sin(omega)
+        ratio = least / np.maximum(np.hypot(across, polar), 1e-12)
+        half = np.where(ratio <= 1 + 1e-12, np.arccos(np.minimum(ratio, 1)), -1.0)
+        centre = np.arctan2(polar, across)
+        low, high = np.maximum(low, centre - half), np.minimum(high, centre + half)
+    inside = low <= high + 1e-9
+    declinations = np.degrees(np.column_stack([low, high])[inside])
+    return SunWindow(sampled[inside], declinations, sun_vector(latitude, declinations, sampled[inside, None]), floor)
+
+
+def _equatorial(normal: Floats, latitude: float) -> tuple[float, float, float]:
+    """A direction's parts towards the equator's noon point, the west and the north pole of the sky."""
+    cos, sin = math.cos(math.radians(latitude)), math.sin(math.radians(latitude))
+    return cos * normal[2] - sin * normal[1], -normal[0], cos * normal[1] + sin * normal[2]
+
+
+def _corner_hours(axis: tuple[float, float, float], least: float) -> list[float]:
+    """The hours at which a limit meets a solstice's path, or closes the patch."""
+    meridian, west, polar = axis
+    levels = [(least - polar * math.sin(delta)) / math.cos(delta) for delta in (-_TILT, _TILT)]
+    if abs(polar) < least:
+        levels.append(math.sqrt(least**2 - polar**2))
+    reach, peak = math.hypot(meridian, west), math.atan2(west, meridian)
+    angles = [peak + side * math.acos(level / reach) for level in levels if abs(level) < reach for side in (-1, 1)]
+    return [(12 + math.degrees(angle) / 15) % 24 for angle in angles]
+
+
+def _sampled(hours: tuple[float, float], corners: list[float]) -> Floats:
+    first, last = hours
+    knots = sorted({first, last, *(hour for hour in (12.0, *corners) if first < hour < last)})
+    pieces = [np.array([float(first)])]
+    for start, end in pairwise(knots):
+        # Denser towards the corners, where the rim turns fastest.
+        steps = max(12, math.ceil((end - start) / _STEP_HOURS))
+        pieces.append(start + (end - start) * (1 - np.cos(np.arange(1, steps + 1) * math.pi / steps)) / 2)
+    return np.concatenate(pieces)
