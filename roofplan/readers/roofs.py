@@ -1,9 +1,262 @@
 """Roofs, obstacles and neighbours that come from files."""
 
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import shapely
+from shapely import Polygon
+
+from roofplan.readers.outlines.choice import choose_roofs
+from roofplan.readers.outlines.feature import OutlineFile
+from roofplan.readers.outlines.library import SOURCE_KEYS, Library, same_file, typed_out
+from roofplan.readers.outlines.notes import Notes
+from roofplan.readers.outlines.placing import Selection
+from roofplan.readers.outlines.planes import Plane, read_planes
+from roofplan.readers.outlines.reference import check_units, find_reference
+from roofplan.readers.outlines.repair import corners
+from roofplan.readers.outlines.site_frame import check_sizes, find_drawing_frame, find_geo_frame, find_location
+from roofplan.readers.outlines.surroundings import AnyShape, Surroundings, footprint, hand_out
+from roofplan.site.errors import InputError
+from roofplan.site.findings import Finding
+from roofplan.site.frame import GeoFrame
 from roofplan.site.model import Site
+from roofplan.site.roof import Neighbour, Obstacle, Roof, Shape
+from roofplan.site.sources import OutlineSource
+
+_OVERLAP_M2 = 1.0
 
 
-def resolve_roofs(site: Site) -> Site:
-    """The site with every shape typed out in one local frame, and every roof under a name of its own."""
-    named = [roof.model_copy(update={"name": roof.name or f"roof {n}"}) for n, roof in enumerate(site.roof, 1)]
-    return site.model_copy(update={"roof": tuple(named)})
+@dataclass
+class _Group:
+    """One `[[roof]]` entry, and the roofs that it stands for."""
+
+    entry: Roof
+    number: int
+    source: Selection | None = None
+    planes: list[Plane] = field(default_factory=list)
+    names: list[str] = field(default_factory=list)
+
+    @property
+    def polygons(self) -> list[Polygon]:
+        return [plane.polygon for plane in self.planes] or [Polygon(self.entry.outline, self.entry.holes)]
+
+
+def resolve_roofs(
+    site: Site, *, longitude: float | None = None, library: Library | None = None, excerpt: OutlineFile | None = None
+) -> Site:
+    """The site with every shape typed out in one local frame, and every roof under a name of its own.
+
+    `longitude` is one that was given without a latitude. `excerpt` stands in for the roofs' file.
+    """
+    library, notes = library or Library(), Notes()
+    _check_typed(site, notes)
+    groups = [_Group(entry, number) for number, entry in enumerate(site.roof, 1)]
+    for group in groups:
+        if group.entry.file:
+            file = excerpt or library.open(group.entry.file, group.entry.properties)
+            group.source = _select(site, group.entry, file, notes)
+    sources = [group.source for group in groups if group.source]
+    geo = find_geo_frame(site, sources)
+    for group in groups:
+        if group.source:
+            group.planes = _distinct(read_planes(group.source, group.entry, geo, notes), group.source, notes)
+    _name(groups)
+    check_sizes(site, {name: area for group in groups for name, area in zip(group.names, group.polygons, strict=True)})
+    _set_heights(groups, notes)
+    _warn_of_overlaps(groups, notes)
+    update = _with_surroundings(site, groups, geo, library, notes)
+    if not any(source.reference.crs for source in sources):
+        geo = None
+    elif geo:
+        update["location"] = find_location(site, geo, longitude, notes)
+    files = [entry.file for entry in (*site.roof, *site.neighbour, *_shapes_on(site.roof)) if entry.file]
+    origin = replace(
+        site.origin,
+        geo=geo,
+        drawing=find_drawing_frame(site, sources, geo),
+        inputs=tuple(dict.fromkeys([*site.origin.inputs, *files])),
+        findings=(*site.origin.findings, *notes.findings()),
+    )
+    return site.model_copy(update=update).with_origin(origin)
+
+
+def claims_on(site: Site, entry: Roof) -> list[OutlineSource]:
+    """The entries that name part of a roof's file as obstacles, keep-outs or neighbours."""
+    sharing = [roof for roof in site.roof if same_file(roof.file, entry.file)]
+    by_layer = [shape for shape in (*_shapes_on(sharing), *site.neighbour) if shape.layer and not shape.file]
+    by_file = [shape for shape in (*_shapes_on(site.roof), *site.neighbour) if same_file(shape.file, entry.file)]
+    return [*by_layer, *(shape for shape in by_file if shape.layer or shape.feature or shape.where)]
+
+
+def roof_claims(site: Site, entry: Roof) -> list[OutlineSource]:
+    """All that is named in a roof's file as something other than a roof."""
+    return [*claims_on(site, entry), *(OutlineSource(layer=layer) for layer in entry.obstacle_layer)]
+
+
+def _shapes_on(roofs: Sequence[Roof]) -> list[Shape]:
+    return [shape for roof in roofs for shape in (*roof.obstacle, *roof.keep_out)]
+
+
+def _check_typed(site: Site, notes: Notes) -> None:
+    """Keys that only mean something for a file must not pass unnoticed beside a typed outline."""
+    shapes = [shape for shape in (*_shapes_on(site.roof), *site.neighbour) if not (shape.file or shape.layer)]
+    for entry in (*(roof for roof in site.roof if not roof.file), *shapes):
+        if key := next((key for key in SOURCE_KEYS if key in entry.model_fields_set), None):
+            cause = f"{key} applies to outlines read from a file, but this outline is typed."
+            if isinstance(entry, Shape) or not any(roof.file for roof in site.roof):
+                flag = f" or the flag --{key}" if key in ("layer", "feature", "units", "north") else ""
+                raise InputError(
+                    site.place("roof" if isinstance(entry, Roof) else ""), cause, f"Leave out the key{flag}."
+                )
+            notes.add("key-ignored", "warning", f"{key} applies only to the roofs read from files, not to typed ones.")
+    for number, roof in enumerate(site.roof, 1):
+        if roof.file and roof.holes:
+            cause = "holes go with a typed outline, but this roof is read from a file."
+            raise InputError(site.place(f"roof[{number}].holes"), cause, "Draw them in the file, or use keep_out.")
+
+
+def _select(site: Site, entry: Roof, file: OutlineFile, notes: Notes) -> Selection:
+    features = choose_roofs(file, entry, [] if entry.feature else roof_claims(site, entry), notes)
+    reference = find_reference(file, entry, features, notes)
+    if not entry.units:
+        check_units(file, reference, features, notes)
+    notes.extend(file.findings)
+    for layer in dict.fromkeys(feature.layer for feature in features):
+        notes.extend(file.layer_findings.get(layer, ()))
+    return Selection(file, features, reference)
+
+
+def _distinct(planes: list[Plane], source: Selection, notes: Notes) -> list[Plane]:
+    if len(planes) == 1:
+        return planes
+    kept: dict[object, Plane] = {}
+    for plane in planes:
+        key = (plane.polygon.normalize().wkb, plane.altitude, *plane.keys.items())
+        if kept.setdefault(key, plane) is not plane:
+            twice = Finding("outline-twice", "warning", "left out, as the same outline comes earlier in the file.")
+            notes.about(source.file.path.name, plane.feature.id, twice)
+    return list(kept.values())
+
+
+def _name(groups: list[_Group]) -> None:
+    taken: set[str] = set()
+    for group in groups:
+        for wanted in _wanted_names(group):
+            name, copy = wanted, 1
+            while name in taken:
+                copy += 1
+                name = f"{wanted} ({copy})"
+            taken.add(name)
+            group.names.append(name)
+
+
+def _wanted_names(group: _Group) -> list[str]:
+    given = group.entry.name
+    if not group.planes or (given and len(group.planes) == 1):
+        return [given or f"roof {group.number}"]
+    counts, seen = Counter(plane.feature.id for plane in group.planes), Counter[str]()
+    names = []
+    for plane in group.planes:
+        label = plane.feature.id
+        seen[label] += 1
+        prefix = given or ("roof" if label == str(plane.feature.number) else "")
+        names.append(f"{prefix} {label}{f'.{seen[label]}' if counts[label] > 1 else ''}".strip())
+    return names
+
+
+def _set_heights(groups: list[_Group], notes: Notes) -> None:
+    """Turn altitudes into heights above the ground, or above the lowest roof where the ground is not known."""
+    planes = [(plane, plane.altitude, group.source) for group in groups for plane in group.planes]
+    levels = [(plane, altitude, source) for plane, altitude, source in planes if altitude is not None and source]
+    if not levels:
+        return
+    bases = [
+        altitude if plane.feature.ground is None else plane.feature.ground * source.reference.metres_per_unit
+        for plane, altitude, source in levels
+    ]
+    datum = min(bases)
+    for plane, altitude, _ in levels:
+        if altitude > datum or len(levels) > 1:
+            plane.keys["height"] = round(altitude - datum, 3)
+    if any(plane.feature.ground is None for plane, _, _ in levels):
+        message = (
+            f"{levels[0][2].file.path.name} gives altitudes but not the ground's, "
+            f"so heights count from the lowest roof, at {datum:g} m."
+        )
+        notes.add("ground-assumed", "info", message, "Give height for a roof's true height above the ground.")
+
+
+def _warn_of_overlaps(groups: list[_Group], notes: Notes) -> None:
+    roofs = [(name, plane.polygon) for group in groups for name, plane in zip(group.names, group.planes, strict=False)]
+    if len(roofs) < 2:
+        return
+    tree = shapely.STRtree([polygon for _, polygon in roofs])
+    first, second = tree.query(tree.geometries, "intersects")
+    first, second = first[first < second], second[first < second]
+    shared = shapely.area(shapely.intersection(tree.geometries[first], tree.geometries[second]))
+    remedy = "Pick one of each with --feature, or mark the inner one as an obstacle."
+    overlap = Finding(
+        "roofs-overlap", "warning", "they overlap in plan, so modules there may be counted twice.", remedy
+    )
+    for a, b in zip(first[shared > _OVERLAP_M2], second[shared > _OVERLAP_M2], strict=True):
+        notes.about("Roofs", f"{roofs[a][0]} with {roofs[b][0]}", overlap, "pair")
+
+
+def _with_surroundings(
+    site: Site, groups: list[_Group], geo: GeoFrame | None, library: Library, notes: Notes
+) -> dict[str, object]:
+    """The site's `roof` and `neighbour`, typed out."""
+    roofs: list[Roof] = []
+    neighbours: list[Neighbour] = []
+    for group in groups:
+        place = site.place(f"roof[{group.number}]")
+        around = Surroundings(library, geo, group.polygons, group.entry, group.source, place, notes)
+        marked = around.marked(claims_on(site, group.entry)) if group.source else []
+        neighbours += [shape for shape in marked if isinstance(shape, Neighbour) and shape.height]
+        roofs += _roofs_of(group, around, marked)
+    if site.neighbour and groups:
+        first = next((group for group in groups if group.source), groups[0])
+        everything = [polygon for group in groups for polygon in group.polygons]
+        source = first.source
+        if source:
+            sharing = [g.source for g in groups if g.source and same_file(g.entry.file, first.entry.file)]
+            source = replace(source, features=[feature for other in sharing for feature in other.features])
+        around = Surroundings(library, geo, everything, first.entry, source, site.place("neighbour"), notes)
+        neighbours += _expanded(site.neighbour, around)
+    return {
+        "roof": tuple(roofs),
+        "neighbour": tuple(dict(zip(map(repr, neighbours), neighbours, strict=True)).values()),
+    }
+
+
+def _expanded(shapes: Sequence[AnyShape], around: Surroundings) -> list[AnyShape]:
+    return [one for shape in shapes for one in (around.named_by(shape) if shape.file or shape.layer else [shape])]
+
+
+def _roofs_of(group: _Group, around: Surroundings, marked: list[Shape]) -> list[Roof]:
+    entry = group.entry
+    obstacles = [*_expanded(entry.obstacle, around), *(shape for shape in marked if isinstance(shape, Obstacle))]
+    keep_outs = [*_expanded(entry.keep_out, around), *(shape for shape in marked if type(shape) is Shape)]
+    if not group.planes:
+        shapes = {"obstacle": tuple(obstacles), "keep_out": tuple(keep_outs)}
+        return [typed_out(entry, name=group.names[0], **{k: v for k, v in shapes.items() if getattr(entry, k)})]
+    for shape in (*entry.obstacle, *entry.keep_out):
+        if not (shape.file or shape.layer) and not shapely.intersects(footprint(shape), group.polygons).any():
+            message = (
+                f"{around.place}: the typed shape {shape.name or ''} lies on none of the roofs read from the file."
+            )
+            remedy = "Type its corners in the local frame, as plan.json has the roofs."
+            around.notes.add("shapes-elsewhere", "warning", message.replace("  ", " "), remedy)
+    levels = [plane.keys.get("height", 0.0) for plane in group.planes]
+    owned = hand_out(obstacles, group.polygons, levels), hand_out(keep_outs, group.polygons, levels)
+    roofs = []
+    for plane, name, standing, kept_out in zip(group.planes, group.names, *owned, strict=True):
+        lists = {
+            "holes": tuple(map(corners, plane.polygon.interiors)),
+            "obstacle": tuple(standing),
+            "keep_out": tuple(kept_out),
+        }
+        given = {key: value for key, value in lists.items() if value or getattr(entry, key)}
+        roofs.append(typed_out(entry, name=name, outline=corners(plane.polygon.exterior), **given, **plane.keys))
+    return roofs

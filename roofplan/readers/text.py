@@ -1,11 +1,14 @@
 """The one place where bytes are read and decoded."""
 
 import codecs
+from collections.abc import Iterator
 from pathlib import Path
 
 from roofplan.site.errors import InputError, did_you_mean
 from roofplan.site.limits import MAX_FILE_BYTES, MAX_TEXT_BYTES
 
+_BLOCK_BYTES = 1 << 18
+_HEAD_BYTES = 1 << 14
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -38,11 +41,47 @@ def read_bytes(path: Path, *, limit: int = MAX_FILE_BYTES) -> bytes:
     try:
         return path.read_bytes()
     except OSError as error:
-        raise InputError(path, f"the file cannot be read ({error.strerror}).", "Check its permissions.") from None
+        raise _unreadable(path, error) from None
 
 
 def read_text(path: Path, *, limit: int = MAX_TEXT_BYTES) -> str:
     return decode(read_bytes(path, limit=limit), path)
+
+
+def read_head(path: Path) -> str:
+    """The start of any file, less its byte-order mark and zero bytes: enough to tell its format."""
+    head = next(_blocks(path))[:_HEAD_BYTES]
+    mark = next((mark for mark, _ in _MARKS if head.startswith(mark)), b"")
+    return head.removeprefix(mark).replace(b"\0", b"").decode("latin-1")
+
+
+def read_chunks(path: Path) -> Iterator[str]:
+    """The text of a file in pieces. UTF-8 is never held whole, and keeps its line ends."""
+    if not _is_utf8(path):
+        yield read_text(path, limit=MAX_FILE_BYTES)
+        return
+    yield from codecs.iterdecode(_blocks(path), "utf-8-sig")
+
+
+def _is_utf8(path: Path) -> bool:
+    try:
+        return not any("\0" in text for text in codecs.iterdecode(_blocks(path), "utf-8"))
+    except UnicodeDecodeError:
+        return False
+
+
+def _blocks(path: Path) -> Iterator[bytes]:
+    check_file(path)
+    try:
+        with path.open("rb") as file:
+            while block := file.read(_BLOCK_BYTES):
+                yield block
+    except OSError as error:
+        raise _unreadable(path, error) from None
+
+
+def _unreadable(path: Path, error: OSError) -> InputError:
+    return InputError(path, f"the file cannot be read ({error.strerror}).", "Check its permissions.")
 
 
 def decode(data: bytes, place: object) -> str:

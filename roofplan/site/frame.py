@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -21,15 +22,23 @@ class GeoFrame:
     latitude: float
 
     def to_local(self, lonlat: Floats) -> Floats:
-        return np.stack(self._projection()(lonlat[..., 0], lonlat[..., 1]), axis=-1)
+        x, y = _mercator()(lonlat[..., 0] - self.longitude, lonlat[..., 1])
+        return np.stack([x, y - self._northing()], axis=-1)
 
     def to_lonlat(self, xy: Floats) -> Floats:
-        return np.stack(self._projection()(xy[..., 0], xy[..., 1], inverse=True), axis=-1)
+        east, latitude = _mercator()(xy[..., 0], xy[..., 1] + self._northing(), inverse=True)
+        return np.stack([(east + self.longitude + 180) % 360 - 180, latitude], axis=-1)
 
-    def _projection(self) -> "Proj":
-        from pyproj import Proj
+    def _northing(self) -> float:
+        return _mercator()(0.0, self.latitude)[1]
 
-        return Proj(proj="tmerc", lon_0=self.longitude, lat_0=self.latitude, ellps="WGS84")
+
+@cache
+def _mercator() -> "Proj":
+    """One projection serves every frame, since moving its origin only shifts longitudes and northings."""
+    from pyproj import Proj
+
+    return Proj(proj="tmerc", ellps="WGS84")
 
 
 @dataclass(frozen=True)

@@ -36,6 +36,8 @@ class Module(Priced, PartSource):
     """Cells in series (half of the count on a half-cut module)."""
     bypass_diodes: PositiveCount = 3
     """Bypass diodes."""
+    half_cut: bool | None = None
+    """Whether it is two halves in parallel, which matters in shade. Default: yes from 350 W up."""
     efficiency: Efficiency | None = None
     """The stated efficiency, which is checked against size and power."""
     voc_coefficient: PerKelvin | None = None

@@ -1,0 +1,43 @@
+"""The outline files of a site, each opened once."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+from pydantic import BaseModel
+
+from roofplan.readers.outlines.feature import OutlineFile
+from roofplan.readers.outlines.formats import open_outlines
+from roofplan.site.sources import OutlineSource, PropertyNames
+
+SOURCE_KEYS = tuple(OutlineSource.model_fields)
+_UNSET = dict(OutlineSource())
+
+Made = TypeVar("Made")
+Entry = TypeVar("Entry", bound=BaseModel)
+
+
+class Library:
+    """Keeps what has been read, so that many sites can be made from the same files."""
+
+    def __init__(self) -> None:
+        self._kept: dict[object, Any] = {}
+
+    def open(self, path: Path, names: PropertyNames) -> OutlineFile:
+        return self.once((path, names.id, names.role), lambda: open_outlines(path, names))
+
+    def once(self, key: object, make: Callable[[], Made]) -> Made:
+        if key not in self._kept:
+            self._kept[key] = make()
+        return self._kept[key]
+
+
+def typed_out(entry: Entry, **keys: Any) -> Entry:
+    """A copy of `entry` with `keys` set, as if it had been typed so and had never named a file."""
+    copy = entry.model_copy(update=_UNSET | keys)
+    copy.model_fields_set.difference_update(SOURCE_KEYS)
+    return copy
+
+
+def same_file(first: Path | None, second: Path | None) -> bool:
+    return first is not None and second is not None and (first == second or first.resolve() == second.resolve())

@@ -1,0 +1,175 @@
+"""A roof entry's features as roof planes, each with its slope, facing and level."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import shapely
+from shapely import Polygon
+
+from roofplan.readers.outlines.feature import Feature, as_text
+from roofplan.readers.outlines.notes import Notes
+from roofplan.readers.outlines.placing import Piece, Selection
+from roofplan.readers.outlines.properties import Quantity, source_of, value_of
+from roofplan.readers.outlines.roles import is_land
+from roofplan.site.errors import InputError
+from roofplan.site.findings import Finding
+from roofplan.site.frame import Floats, GeoFrame
+from roofplan.site.roof import Roof
+
+_DRAINAGE_FALL_DEG = 3
+"""A measured slope below this is a flat roof's fall."""
+_WALL_DEG = 85
+_OFF_PLANE_M = 0.1
+_SLIVER_M2 = 0.01
+_NARROWEST_M = 1.0
+_OSM_SHAPES = {"gabled": "gable", "hipped": "hip"}
+_GIVE_SLOPE = "Give slope and facing in a [[roof]] entry with feature = [ID], or as properties."
+
+
+@dataclass
+class Plane:
+    """One roof-to-be. `keys` are the roof keys that the file supplies."""
+
+    feature: Feature
+    polygon: Polygon
+    keys: dict[str, Any] = field(default_factory=dict)
+    altitude: float | None = None
+    """Of its lowest point, on the file's datum."""
+
+
+def read_planes(selection: Selection, entry: Roof, geo: GeoFrame | None, notes: Notes) -> list[Plane]:
+    """Every plane of the selection. A bad feature is an error if it was named or if none is good."""
+    planes, faults, file = [], [], selection.file.path.name
+    for feature in selection.features:
+        try:
+            planes += _PlaneReader(selection, entry, feature, notes).planes(geo)
+        except InputError as error:
+            if entry.feature:
+                raise
+            faults.append(error)
+            notes.about(
+                file, feature.id, Finding("outline-left-out", "warning", f"left out: {error.cause}", error.remedy)
+            )
+    if faults and not planes:
+        raise faults[0]
+    sliver = min(_SLIVER_M2, 1e-4 * max((plane.polygon.area for plane in planes), default=0))
+    for plane in planes:
+        if entry.min_area <= plane.polygon.area < sliver:
+            notes.about(
+                file, plane.feature.id, Finding("sliver", "info", f"a sliver under {_SLIVER_M2} m² is left out.")
+            )
+    if not (kept := [plane for plane in planes if plane.polygon.area >= max(sliver, entry.min_area)]):
+        cause = f"no outline reaches min_area, {entry.min_area:g} m²." if planes else "it holds only upright faces."
+        raise InputError(selection.file.path, cause, "Lower min_area." if planes else "Export the roof surfaces.")
+    return kept
+
+
+def fit_plane(points: Floats) -> tuple[float, float, float]:
+    """The slope and downhill azimuth, in degrees, of the best plane through `points`, and the worst miss in z."""
+    centred = points - points.mean(axis=0)
+    gradient = np.linalg.lstsq(centred[:, :2], centred[:, 2], rcond=None)[0]
+    miss = float(abs(centred[:, :2] @ gradient - centred[:, 2]).max())
+    return math.degrees(math.atan(math.hypot(*gradient))), math.degrees(math.atan2(*-gradient)) % 360, miss
+
+
+@dataclass(frozen=True)
+class _PlaneReader:
+    selection: Selection
+    entry: Roof
+    feature: Feature
+    notes: Notes
+
+    def planes(self, geo: GeoFrame | None) -> list[Plane]:
+        pieces = self.selection.pieces(self.feature, geo, self.notes)
+        if is_land(self.feature, self.selection.file.census) or self.feature.properties.get("building") == "no":
+            self._say("not-a-building", "laid out as a roof, although its tags say that it is not a building.")
+        try:
+            planes = [self._plane(piece) for piece in pieces]
+        except ValueError as error:
+            remedy = "Correct the file, or give the value in the site file or with --set roof.KEY=VALUE."
+            raise InputError(self.selection.place(self.feature), f"{error}.", remedy) from None
+        return [plane for plane in planes if plane.keys.get("slope", 0) < _WALL_DEG]
+
+    def _plane(self, piece: Piece) -> Plane:
+        plane, typed = Plane(self.feature, piece.polygon), self.entry.model_fields_set
+        has_z = piece.shell.shape[1] == 3 and bool(piece.shell[:, 2].any())
+        if "slope" not in typed:
+            if (slope := self._property("slope")) is not None:
+                plane.keys["slope"] = slope
+            elif has_z:
+                plane.keys |= self._measured(piece.shell)
+            else:
+                self._warn_if_pitched(piece.polygon)
+        if plane.keys.get("slope", self.entry.slope) and self.entry.shape == "plane":
+            self._face(plane, piece.shell if has_z else None)
+        if ("height" not in typed or self.entry.properties.height) and (height := self._property("height")) is not None:
+            plane.keys["height"] = height
+        elif "height" not in typed:
+            plane.altitude = float(piece.shell[:, 2].min()) if has_z else self._property("lowest")
+        self._warn_if_rim(piece.polygon)
+        return plane
+
+    def _face(self, plane: Plane, shell: Floats | None) -> None:
+        """Settle which way a pitched plane falls."""
+        typed, tags = self.entry.model_fields_set, self.feature.properties
+        if "facing" in typed:
+            plane.keys.pop("facing", None)
+        elif "shape" not in typed and (shape := _OSM_SHAPES.get(as_text(tags.get("roof:shape")))):
+            plane.keys["shape"] = shape
+            self._say("roof-shape", f"laid out as a {shape} roof, by its tag, with the ridge along the longer side.")
+        elif (facing := self._property("facing")) is not None:
+            plane.keys["facing"] = facing
+        elif shell is not None and (measured := self._measured(shell)):
+            plane.keys["facing"] = measured["facing"]
+        elif 0 < plane.keys.get("slope", 0) < _DRAINAGE_FALL_DEG:
+            del plane.keys["slope"]
+            self._say("slope-assumed", f"taken as flat: the slope is under {_DRAINAGE_FALL_DEG}° and has no facing.")
+        else:
+            raise ValueError("it has a slope but no facing, the azimuth that it falls towards")
+
+    def _measured(self, shell: Floats) -> dict[str, float]:
+        slope, facing, miss = fit_plane(shell)
+        is_model = self.selection.file.format == "CityJSON"
+        if miss > _OFF_PLANE_M and not is_model:
+            self._say("slope-assumed", "taken as flat: the heights of the corners lie in no one plane.", _GIVE_SLOPE)
+            return {}
+        if slope < _DRAINAGE_FALL_DEG:
+            return {}
+        if not is_model:
+            remedy = "If those are heights of the ground, pass --set roof.slope=0."
+            self._say("slope-measured", "slope and facing are worked out from the heights of the corners.", remedy)
+        return {"slope": round(slope, 2), "facing": round(facing, 2)}
+
+    def _warn_if_pitched(self, polygon: Polygon) -> None:
+        tags, names = self.feature.properties, self.entry.properties
+        lowest, highest = value_of("lowest", self.feature, names), value_of("highest", self.feature, names)
+        if lowest is not None and highest is not None:
+            width = 2 * shapely.maximum_inscribed_circle(polygon).length
+            if highest - lowest > max(_OFF_PLANE_M, width * math.tan(math.radians(_DRAINAGE_FALL_DEG))):
+                message = (
+                    "taken as flat, so the module count there is not to be trusted. The lowest and highest "
+                    "altitudes show a pitch, but the file does not say which way it falls."
+                )
+                self._say("slope-assumed", message, _GIVE_SLOPE)
+        elif as_text(tags.get("roof:shape")).lower() not in ("", "flat"):
+            self._say("slope-assumed", "taken as flat: tagged as pitched, but with no roof:angle.", _GIVE_SLOPE)
+
+    def _warn_if_rim(self, polygon: Polygon) -> None:
+        if polygon.interiors and polygon.buffer(-_NARROWEST_M / 2).is_empty:
+            remedy = (
+                "If the inner line is a parapet's, pick that outline with --feature; `roofplan inspect` gives its id."
+            )
+            self._say("only-a-rim", f"its holes leave only a rim under {_NARROWEST_M:g} m wide.", remedy)
+
+    def _property(self, quantity: Quantity) -> float | None:
+        value = value_of(quantity, self.feature, self.entry.properties)
+        if value is not None and quantity != "lowest":
+            key = source_of(quantity, self.feature, self.entry.properties)
+            message = f"{self.selection.file.path.name}: the roofs' {quantity} is read from the property '{key}'."
+            self.notes.add("property-used", "info", message)
+        return value
+
+    def _say(self, code: str, message: str, remedy: str = "") -> None:
+        self.notes.about(self.selection.file.path.name, self.feature.id, Finding(code, "warning", message, remedy))
