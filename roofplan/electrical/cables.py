@@ -179,6 +179,12 @@ def choose_cable(duty: Duty, settings: ElectricalSettings) -> Run:
     return Run(duty, settings, sizes[-1], settings.max_parallel)
 
 
+def fitted_cable(duty: Duty, settings: ElectricalSettings, parallel: int = 1) -> Run:
+    """Of the size that `settings` gives for this kind, or else chosen."""
+    area = getattr(settings, f"{duty.kind}_size")
+    return given_cable(duty, settings, area, parallel) if area else choose_cable(duty, settings)
+
+
 def given_cable(duty: Duty, settings: ElectricalSettings, area: float, parallel: int = 1) -> Run:
     """A cable of `area` mm². One between two tabled sizes carries only what the smaller does."""
     made = _made(duty.kind, settings)

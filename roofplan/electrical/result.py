@@ -21,6 +21,8 @@ class String:
     voc_cold: float
     vmp_hot: float
     max_voltage: float
+    path_drop_percent: float = 0.0
+    """Summed over every cable from here to the board."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +66,7 @@ class Cable:
     jumpers: tuple[Floats, ...] = ()
     """Single leads within a string, where the modules' own do not reach. `length` has half of each."""
     conductors: int = 2
-    """Live conductors in one run, so that `length` × `conductors` × `parallel` is the metal to buy."""
+    """Live and neutral conductors in one run, so that `length` × `conductors` × `parallel` is the metal to buy."""
     metal: str = "copper"
     phases: int = 0
     """0 for DC."""

@@ -29,6 +29,11 @@ def to_square_millimetres(text: str) -> float:
     raise ValueError(f'{text!r} is not a cable size. Write an area or a gauge: "6 mm2", "10 AWG", "2/0", "250 kcmil".')
 
 
+def is_gauge(text: str) -> bool:
+    """Whether a size is written the American way."""
+    return bool(re.search("awg|kcmil|mcm|/0", text.lower()))
+
+
 def _area(value: Any) -> Any:
     return to_square_millimetres(value) if isinstance(value, str) else value
 
@@ -67,6 +72,8 @@ class GivenCable(Section):
     """One way. Without it, the drop is not checked."""
     conductor: Conductor | None = None
     """Default: that of `[electrical]`."""
+    built: bool = True
+    """Whether it is to be built. If it is only quoted, beside cables that the plan sizes, a fault is a warning."""
 
 
 class ElectricalSettings(Section):

@@ -1,0 +1,82 @@
+"""The devices and cables of a system, gathered as each part of it is wired."""
+
+from collections import Counter
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from roofplan.electrical.cables import Duty, Run, fitted_cable
+from roofplan.electrical.protection import isolator
+from roofplan.electrical.result import Cable, Device
+from roofplan.electrical.routes import route_length
+from roofplan.electrical.tables import SIZES
+from roofplan.site.electrical import ElectricalSettings
+from roofplan.site.findings import Finding
+from roofplan.site.frame import Floats
+
+_PREFIXES = {"string": "SC", "array": "AR", "battery": "BC", "ac": "AC"}
+
+
+@dataclass
+class Circuits:
+    settings: ElectricalSettings
+    devices: list[Device] = field(default_factory=list)
+    cables: list[Cable] = field(default_factory=list)
+    runs: list[Run] = field(default_factory=list)
+    """In step with `cables`."""
+    findings: list[Finding] = field(default_factory=list)
+    _numbers: Counter[str] = field(default_factory=Counter)
+
+    def length(self, *routes: Floats, conductors: int = 1) -> float:
+        """One way, with the allowances, when `routes` add up to so many conductors."""
+        return sum(map(route_length, routes)) / conductors * (1 + self.settings.allowance) + self.settings.tail
+
+    def add(self, source: str, destination: str, route: Floats, duty: Duty, *, isolated: bool, **more: Any) -> Cable:
+        """Size a cable for `duty`, or check the size that the site gives."""
+        settings = self.settings
+        run = fitted_cable(duty, settings)
+        self._numbers[duty.kind] += 1
+        cable = Cable(
+            id=f"{_PREFIXES[duty.kind]}{self._numbers[duty.kind]}",
+            kind=duty.kind,
+            source=source,
+            destination=destination,
+            route=route,
+            length=duty.length,
+            current=duty.current,
+            voltage=duty.voltage,
+            size=run.size.name,
+            area=run.size.area,
+            parallel=run.parallel,
+            ampacity=run.ampacity,
+            drop_percent=100 * run.drop,
+            limit_percent=100 * duty.drop_limit,
+            loss=run.loss,
+            fuse=duty.fuse,
+            isolator=isolator(duty.design_current, settings) if isolated else None,
+            conductors=4 if duty.phases == 3 else 2,
+            metal=run.metal,
+            phases=duty.phases,
+            design_current=duty.design_current,
+            circuits=run.circuits,
+            derating=run.derating,
+            temperature=run.temperature,
+            fuse_count=_fuse_count(duty, settings),
+            earth_size=_earth_size(run) if duty.phases else None,
+        )
+        self.cables.append(replace(cable, **more) if more else cable)
+        self.runs.append(run)
+        return self.cables[-1]
+
+
+def _fuse_count(duty: Duty, settings: ElectricalSettings) -> int:
+    """One breaker for an AC circuit. On DC the IEC fuses both poles, and the NEC one."""
+    if duty.fuse is None:
+        return 0
+    return 1 if duty.phases or settings.code == "nec" else 2
+
+
+def _earth_size(run: Run) -> str:
+    """As the live conductors up to 16 mm², then 16 mm² up to 35, then half (IEC 60364-5-54, table 54.2)."""
+    area = run.size.area
+    least = min(area, max(16, area / 2))
+    return next((size.name for size in SIZES[run.settings.code] if size.area >= least * 0.99), run.size.name)

@@ -1,0 +1,65 @@
+"""Microinverters: strings of one, on AC branches that run from module to module."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+
+from roofplan.electrical.chains import chain_modules
+from roofplan.electrical.groups import Group
+from roofplan.electrical.plant_side import BOARD, PlantSide, power_text
+from roofplan.electrical.receiver import ac_current
+from roofplan.electrical.result import Device, String
+from roofplan.electrical.routes import joined
+from roofplan.electrical.stringing import Scheme
+from roofplan.layout.result import Ints
+from roofplan.site.converters import Inverter
+from roofplan.site.findings import Progress
+
+
+def wire_micros(
+    plant: PlantSide, scheme: Scheme, part: Inverter, groups: list[Group], progress: Progress
+) -> tuple[list[String], dict[str, str]]:
+    """The strings, and for each microinverter the one from which its branch's cable is said to start.
+
+    A branch is sized as if all of its current came from its far end, which errs on the safe side.
+    """
+    router, ratings, centres = plant.router(BOARD), scheme.ratings, plant.layout.modules.centres
+    each = ac_current(part.power or 0, part.ac_voltage or 0, part.phases or 1)
+    per_branch = max(math.floor(plant.site.electrical.branch_current / each + 1e-9), 1)
+    branches = [
+        (group.roof, group.modules[path])
+        for group in groups
+        for path in chain_modules(group, _lengths(len(group), part.inputs, per_branch), router.distances[group.modules])
+    ]
+    strings: list[String] = []
+    heads: dict[str, str] = {}
+    volts = (ratings.voc_cold, ratings.vmp_hot, scheme.window.max_voltage)
+    for done, (roof, chain) in enumerate(branches):
+        progress("Routing cables", done, len(branches))
+        modules: Ints = chain if router.distances[chain[0]] >= router.distances[chain[-1]] else chain[::-1]
+        units = np.split(modules, range(part.inputs, len(modules), part.inputs))
+        head = f"INV{len(heads) + 1}"
+        for unit in units:
+            name = f"INV{len(heads) + 1}"
+            heads[name] = head
+            position = plant.layout.roofs[roof].plane.lift(centres[unit[0]])
+            watts = len(unit) * ratings.power
+            plant.circuits.devices.append(Device(name, "inverter", position, power_text(part.power or 0), watts))
+            for number in range(len(unit)):
+                strings.append(String(f"S{len(strings) + 1}", unit[number : number + 1], name, number + 1, *volts))
+        stops = plant.layout.roofs[roof].plane.lift(centres[modules])
+        route = joined(
+            *(router.link(roof, *pair) for pair in pairwise(stops)), router.route(roof, stops[-1]), spurs=True
+        )
+        plant.ac_cable(part, head, route, True, crowd=len(branches), units=len(units))
+    return strings, heads
+
+
+def _lengths(modules: int, inputs: int, per_branch: int) -> list[int]:
+    """Modules on each branch: whole microinverters, shared evenly."""
+    units = math.ceil(modules / inputs)
+    branches = math.ceil(units / per_branch)
+    lengths = [inputs * (units // branches + (branch < units % branches)) for branch in range(branches)]
+    lengths[-1] -= units * inputs - modules
+    return lengths

@@ -1,0 +1,178 @@
+"""The device that strings are wired to, with every rating that the site leaves out assumed and shown."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, TypeVar
+
+from roofplan.electrical.ratings import Ratings
+from roofplan.electrical.tables import next_rating
+from roofplan.site.converters import ArrayInputs, Controller, Inverter
+from roofplan.site.electrical import Code
+from roofplan.site.findings import Assumption, Finding
+from roofplan.site.model import Site
+from roofplan.sizing.result import Sizing
+
+Part = TypeVar("Part", bound=ArrayInputs)
+
+_GENERIC_KW = (0.7, 1, 1.5, 2, 2.5, 3, 3.6, 4, 5, 6, 8, 10, 12, 15, 17, 20, 25, 30, 36, 40, 50, 60, 75, 90, 100, 110)
+_GENERIC_CONTROLLER_CURRENT = 60
+_MOST_INPUTS_ADDED = 4
+_SMALL_INVERTER = 6000
+_VOLTAGE_CLASSES = {
+    "mppt": (150, 250, 450, 600, 1000),
+    "pwm": (50, 100, 150, 250, 450, 600),
+    "micro": (60, 80, 100, 150, 250),
+}
+
+
+@dataclass(frozen=True)
+class Receiver:
+    kind: Literal["inverter", "controller"]
+    part: Inverter | Controller
+    """With `max_voltage` and `mppt_min` filled in."""
+    count: int
+    """How many there are to start with."""
+    count_is_given: bool = False
+    findings: tuple[Finding, ...] = ()
+    assumptions: tuple[Assumption, ...] = ()
+
+    @property
+    def is_micro(self) -> bool:
+        return self.part.kind == "micro"
+
+    @property
+    def ac_power(self) -> float | None:
+        return self.part.power if isinstance(self.part, Inverter) else None
+
+
+def uses_controllers(site: Site) -> bool:
+    if site.controller:
+        return True
+    inverter = site.inverter
+    if inverter and inverter.kind:
+        return inverter.kind == "battery"
+    return site.kind == "off-grid" and not (inverter and inverter.max_voltage)
+
+
+def lowest_battery_voltage(site: Site) -> float:
+    """1.75 V for each 2 V lead-acid cell, unless the site says otherwise."""
+    return site.electrical.lowest_battery_voltage or 0.875 * site.system.bus_voltage
+
+
+def controller_receiver(site: Site, sizing: Sizing, ratings: Ratings) -> Receiver:
+    part, bus = site.controller or Controller(), site.system.bus_voltage
+    charging = site.electrical.charge_voltage or bus * (1.1 if part.kind == "pwm" else 1.2)
+    series = max(math.ceil(max(charging, part.mppt_min or 0) / ratings.vmp_hot), sizing.modules_in_series or 1)
+    guesses = {
+        "current": sizing.controller_current or _GENERIC_CONTROLLER_CURRENT,
+        "max_voltage": _voltage_class(part.kind, series * ratings.voc_cold),
+    }
+    filled, notes = _filled(part, "controller", guesses)
+    current = filled.current or 0
+    derived = {
+        "mppt_min": max(charging, part.mppt_min or 0),
+        "max_short_circuit_current": part.max_short_circuit_current or (None if part.max_input_current else current),
+        "max_dc_power": part.max_dc_power or (current * bus if part.kind == "mppt" else None),
+    }
+    if site.electrical.charge_voltage is None:
+        notes.append(Assumption("electrical.charge_voltage", f"{charging:g}"))
+    return Receiver(
+        "controller",
+        filled.model_copy(update=derived),
+        part.count or max(sizing.controllers_built, sizing.controllers, 1),
+        part.count is not None,
+        _unknown_limit("controller", part, filled),
+        tuple(notes),
+    )
+
+
+def inverter_receiver(
+    site: Site, sizing: Sizing, ratings: Ratings, groups: Sequence[int], count: int | None = None
+) -> Receiver:
+    """Inverters for groups of so many modules: `count`, or else as sized. One of no stated power is made to suit."""
+    part, watts = site.inverter or Inverter(), sum(groups) * ratings.power
+    if part.kind == "micro":
+        return _micro_receiver(site, part, ratings, sum(groups))
+    count = count or part.count or max(sizing.inverters, 1)
+    wanted = watts / site.sizing.dc_ac_ratio / count / 1000
+    sized = sizing.inverter_power if count == sizing.inverters else None
+    power = part.power or sized or 1000 * (next_rating(_GENERIC_KW, wanted) or math.ceil(wanted))
+    small = power <= _SMALL_INVERTER
+    limit = part.max_voltage or max(600 if small else 1000, part.mppt_max or 0, part.mppt_min or 0)
+    guesses: dict[str, Any] = {"power": power, "max_voltage": limit, "mppt_min": min(80 if small else 200, limit / 3)}
+    if part.max_voltage is None:
+        strings = 1 if small else 2
+        facings = min(math.ceil(len(groups) / count), _MOST_INPUTS_ADDED)
+        guesses["inputs"] = max(2 if power <= 10_000 else 3, math.ceil(power / 9000), facings)
+        if not (part.max_input_current or part.max_short_circuit_current):
+            guesses["max_input_current"] = math.ceil(strings * ratings.isc)
+    filled, notes = _filled(part, "inverter", guesses | _ac_guesses(part, power, site.electrical.code))
+    if "inputs" not in part.model_fields_set and "inputs" not in guesses:
+        notes.append(Assumption("inverter.inputs", "1"))
+    findings = _unknown_limit("inverter", part, filled)
+    if site.inverter is None:
+        notes, findings = [Assumption("inverter", f"generic, {_in_words(filled)}")], ()
+        filled = filled.model_copy(update={"name": "Generic string inverter"})
+    return Receiver("inverter", filled, count, part.count is not None, findings, tuple(notes))
+
+
+def battery_inverter(site: Site, sizing: Sizing, watts: float) -> tuple[Inverter | None, list[Assumption]]:
+    """The inverter that runs from the battery, if there is one."""
+    if not sizing.inverters:
+        return None, []
+    part = site.inverter or Inverter()
+    power = part.power or sizing.inverter_power or watts / sizing.inverters
+    return _filled(part, "inverter", {"power": power} | _ac_guesses(part, power, site.electrical.code))
+
+
+def ac_supply(part: Inverter, power: float, code: Code) -> tuple[int, float]:
+    """The phases and the voltage: the inverter's, or else the usual ones for its power."""
+    if part.phases:
+        phases: int = part.phases
+    elif part.ac_voltage:
+        phases = 3 if part.ac_voltage > 300 or part.ac_voltage == 208 else 1
+    else:
+        phases = 3 if power > (12_000 if code == "nec" else _SMALL_INVERTER) else 1
+    usual = {"iec": {1: 230, 3: 400}, "nec": {1: 240, 3: 480}}[code][phases]
+    return phases, part.ac_voltage or usual
+
+
+def ac_current(power: float, voltage: float, phases: int) -> float:
+    return power / voltage / (math.sqrt(3) if phases == 3 else 1)
+
+
+def _micro_receiver(site: Site, part: Inverter, ratings: Ratings, modules: int) -> Receiver:
+    power = part.power or part.inputs * ratings.power / site.sizing.dc_ac_ratio
+    guesses = {"power": power, "max_voltage": _voltage_class("micro", ratings.voc_cold)}
+    filled, notes = _filled(part, "inverter", guesses | _ac_guesses(part, power, site.electrical.code))
+    count = part.count or math.ceil(modules / part.inputs)
+    findings = _unknown_limit("inverter", part, filled)
+    return Receiver("inverter", filled, count, part.count is not None, findings, tuple(notes))
+
+
+def _ac_guesses(part: Inverter, power: float, code: Code) -> dict[str, Any]:
+    return dict(zip(("phases", "ac_voltage"), ac_supply(part, power, code), strict=True))
+
+
+def _voltage_class(kind: str, volts: float) -> float:
+    return next_rating(_VOLTAGE_CLASSES[kind], volts) or _VOLTAGE_CLASSES[kind][-1]
+
+
+def _filled(part: Part, table: str, guesses: dict[str, Any]) -> tuple[Part, list[Assumption]]:
+    used = {key: value for key, value in guesses.items() if key not in part.model_fields_set or not getattr(part, key)}
+    return part.model_copy(update=used), [Assumption(f"{table}.{key}", f"{value:g}") for key, value in used.items()]
+
+
+def _unknown_limit(table: str, part: ArrayInputs, filled: ArrayInputs) -> tuple[Finding, ...]:
+    if part.max_voltage:
+        return ()
+    message = f"The {table}'s highest input voltage is not given; the strings are made for {filled.max_voltage:g} V."
+    return (Finding("voltage-limit-assumed", "warning", message, f"Give {table}.max_voltage from its datasheet."),)
+
+
+def _in_words(part: Inverter) -> str:
+    return (
+        f"{(part.power or 0) / 1000:g} kW, {part.inputs} inputs of {part.mppt_min:g}-{part.max_voltage:g} V and "
+        f"{part.max_input_current:g} A, {part.ac_voltage:g} V {'three' if part.phases == 3 else 'single'}-phase"
+    )

@@ -1,0 +1,53 @@
+"""What is said of the system as a whole: its worst path, what was changed or left undone, and what was assumed."""
+
+from collections.abc import Iterator, Sequence
+
+from roofplan.electrical.cables import Run
+from roofplan.electrical.receiver import lowest_battery_voltage
+from roofplan.electrical.result import String
+from roofplan.electrical.routes import Router
+from roofplan.electrical.stringing import Scheme
+from roofplan.site.findings import Assumption, Finding, assumed
+from roofplan.site.model import Site
+from roofplan.sizing.result import Sizing
+
+
+def route_findings(
+    site: Site, sizing: Sizing, scheme: Scheme, strings: Sequence[String], routers: Sequence[Router]
+) -> Iterator[Finding]:
+    worst, limit = max(strings, key=lambda string: string.path_drop_percent), site.electrical.total_drop
+    if limit and worst.path_drop_percent > 100 * limit:
+        message = (
+            f"From {worst.id} to the board the cables drop {worst.path_drop_percent:.2f} %, over {100 * limit:g} %."
+        )
+        yield Finding("path-drop", "error", message, "Lower electrical.dc_drop, battery_drop or ac_drop.")
+    if crossings := [point for router in routers for point in router.crossings]:
+        x, y = crossings[0]
+        message = f"There is no clear way for some cables: they cross an obstacle or an edge near [{x:.1f}, {y:.1f}]."
+        yield Finding("route-blocked", "warning", message, "Bridge it on site, or move electrical.equipment.")
+    lengths, planned = sorted({len(string.modules) for string in strings}), sizing.modules_in_series
+    if planned and lengths != [planned] and not site.electrical.string_length:
+        valid = planned in scheme.window.lengths
+        why = "would leave modules over" if valid else f"does not suit the {scheme.receiver.kind} in both heat and cold"
+        message = f"Strings have {' or '.join(map(str, lengths))} modules, since the {planned} of the sizing {why}."
+        yield Finding("string-length-changed", "info", message)
+    if scheme.receiver.is_micro and sizing.batteries:
+        message = "Microinverters have no battery input, so the battery's own inverter and cables are not in the plan."
+        yield Finding("battery-not-wired", "warning", message, "Size them with `roofplan cable`.")
+
+
+def settings_assumed(site: Site, runs: Sequence[Run]) -> list[Assumption]:
+    """The defaults that bear on these cables."""
+    settings, kinds = site.electrical, {run.duty.kind for run in runs}
+    limits = {"string": "dc_drop", "battery": "battery_drop", "ac": "ac_drop"}
+    keys = ["code", "conductor", "allowance", "tail", *(key for kind, key in limits.items() if kind in kinds)]
+    keys += ["grouping", "method"] if settings.code == "iec" else []
+    keys += ["room_temperature"] if not all(run.duty.on_roof for run in runs) else []
+    notes = assumed(settings, "electrical", *keys)
+    if settings.roof_temperature is None and (hot := [run.ambient for run in runs if run.duty.on_roof]):
+        notes.append(Assumption("electrical.roof_temperature", f"{max(hot):g}"))
+    if "battery" in kinds and settings.lowest_battery_voltage is None:
+        notes.append(Assumption("electrical.lowest_battery_voltage", f"{lowest_battery_voltage(site):g}"))
+    if "string" in kinds and site.module.max_series_fuse is None:
+        notes.append(Assumption("module.max_series_fuse", "the smallest fuse that suits a string"))
+    return notes
