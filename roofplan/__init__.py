@@ -4,8 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from roofplan.layout.arrange import lay_out
-    from roofplan.plan import make_plan
+    from roofplan.plan import lay_out, make_plan
     from roofplan.readers.site_file import load_site
     from roofplan.site.errors import InputError, RoofplanError
 
@@ -15,7 +14,7 @@ __all__ = ["InputError", "RoofplanError", "lay_out", "load_site", "make_plan"]
 _HOMES = {
     "InputError": "site.errors",
     "RoofplanError": "site.errors",
-    "lay_out": "layout.arrange",
+    "lay_out": "plan",
     "load_site": "readers.site_file",
     "make_plan": "plan",
 }

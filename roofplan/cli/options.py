@@ -54,11 +54,12 @@ output_option = click.option(
 )
 
 
-def only_option(*kinds: str) -> Callable[[Command], Command]:
-    """Add `--only`; the command receives `only`, the set of `kinds` to write."""
+def only_option(*usual: str, on_request: tuple[str, ...] = ()) -> Callable[[Command], Command]:
+    """Add `--only`; the command receives `only`, the set of kinds of file to write."""
+    kinds = (*usual, *on_request)
 
     def chosen(ctx: click.Context, param: click.Parameter, value: str | None) -> frozenset[str]:
-        wanted = frozenset(kinds if value is None else (kind.strip().lower() for kind in value.split(",")))
+        wanted = frozenset(usual if value is None else (kind.strip().lower() for kind in value.split(",")))
         if unknown := sorted(wanted - set(kinds)):
             raise click.BadParameter(f"{unknown[0]!r} is not an output. Choose from: {', '.join(kinds)}.")
         return wanted

@@ -4,6 +4,7 @@ import sys
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from itertools import accumulate
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
 
 _COLOURS = {"error": "bold red", "warning": "yellow", "info": "dim"}
 _QUIET_SECONDS = 2
+_BRIEF_CHARACTERS = 330
 
 
 def console(*, stderr: bool = False) -> "Console":
@@ -44,9 +46,14 @@ def print_table(rows: Iterable[Sequence[object]], *, header: Sequence[str] = (),
     click.echo("\n".join(line.rstrip() for line in captured.get().splitlines()))
 
 
-def print_assumptions(assumptions: Iterable["Assumption"]) -> None:
-    if text := "; ".join(f"{item.key} = {item.value}" for item in dict.fromkeys(assumptions)):
-        console().print(f"Assumed: {text}", style="dim")
+def print_assumptions(assumptions: Iterable["Assumption"], *, rest_in: str = "") -> None:
+    """The defaults that moved the result. If the file `rest_in` lists them all, only the first few lines of them."""
+    entries = [f"{item.key} = {item.value}" for item in dict.fromkeys(assumptions)]
+    shown = sum(length <= _BRIEF_CHARACTERS for length in accumulate(len(entry) + 2 for entry in entries))
+    if rest_in and shown < len(entries):
+        entries[shown:] = [f"and {len(entries) - shown} more, listed in {rest_in}"]
+    if entries:
+        console().print(f"Assumed: {'; '.join(entries)}", style="dim", soft_wrap=True)
 
 
 def print_findings(findings: Iterable["Finding"]) -> None:

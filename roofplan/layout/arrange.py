@@ -120,7 +120,7 @@ def _unshaded(site: Site, surface: Surface, roof: RoofLayout, modules: Modules, 
         return modules
     normal = surface.plane.normal
     feet = modules.corners - np.multiply.outer((modules.corners - surface.plane.origin) @ normal, normal)
-    modules = modules.take(~shapely.intersects(shade, shapely.polygons(feet[..., :2])))
+    modules = modules.take(np.logical_not(shapely.intersects(shade, shapely.polygons(feet[..., :2]))))
     return modules.take(np.bincount(modules.run)[modules.run] >= surface.settings.min_run)
 
 

@@ -45,7 +45,7 @@ Face = tuple[Eave, BaseGeometry]
 def roof_faces(footprint: Polygon, *, gable: bool, ridge_azimuth: float | None = None) -> list[tuple[Eave, Polygon]]:
     """Each plane's eave and its outline from above. The footprint is convex, or has square corners."""
     plain = footprint.simplify(0.02)
-    convex = not plain.interiors and plain.convex_hull.area - plain.area < 1e-6
+    convex = not footprint.interiors and plain.convex_hull.area - plain.area < 1e-6
     blocks = [plain] if convex else _rectangles(plain)
     faces: list[Face] = []
     for number, block in enumerate(blocks):

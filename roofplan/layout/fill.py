@@ -54,7 +54,7 @@ class Filling:
         x = runs.x[run, None] + nth[:, None] * (along + rack.gap) + tiers[tier, :, 0] * along
         y = runs.y[run, None] + tiers[tier, :, 1] * stretch
         corners = self.frame.place(np.stack([x, y], axis=-1), rack.standoff + tiers[tier, :, 2])
-        row = np.cumsum(np.diff(runs.y, prepend=runs.y[:1]) > 1e-4)
+        row = np.cumsum(np.diff(runs.y, prepend=runs.y[:1]) > 1e-4, dtype=np.int64)
         return Modules(corners, np.full(len(run), roof), row[run], rail)
 
     def row_gap_area(self) -> float:
@@ -79,8 +79,8 @@ def fill(surface: Surface, clearing: Clearing, rack: Rack, window: SunWindow) ->
     region = areal(frame.from_frame(clearing.usable, surface.plane.frame()))
     if region.is_empty:
         return Filling(rack, frame, slot, Runs.joined([]), region, NOTHING)
-    if region.area / rack.area_per_module > MAX_MODULES:
-        cause = f"this roof would hold about {region.area / rack.area_per_module:,.0f} modules; the limit is {MAX_MODULES:,}."
+    if (estimate := region.area / rack.area_per_module) > MAX_MODULES:
+        cause = f"this roof would hold about {estimate:,.0f} modules; the limit is {MAX_MODULES:,}."
         raise InputError(surface.place, cause, "Check the outline's units and the module's size.")
     columns, bands = _between_walkways(surface, clearing, slot, region)
     walkways = _gaps_between(columns, bands, region)

@@ -33,18 +33,15 @@ def layout_findings(site: Site, layout: Layout, surfaces: Sequence[Surface]) -> 
                 *_facing(site, roof, surface, modules),
                 *_weight(layout, roof, modules),
             ]
+    return [*findings, *_stray_pins(site)]
+
+
+def _stray_pins(site: Site) -> Iterator[Finding]:
     for roof in site.roof:
-        footprint = shapely.Polygon(roof.outline)
-        strays = [
-            f"The pinned row at ({x:g}, {y:g})"
-            for x, y in roof.pin_rows
-            if not footprint.intersects(shapely.Point(x, y))
-        ]
-        findings += [
-            Finding("off-the-roof", "warning", f"{what} is not on roof '{roof.name}'.", "Check its coordinates.")
-            for what in strays
-        ]
-    return findings
+        for x, y in roof.pin_rows:
+            if not shapely.intersects_xy(shapely.Polygon(roof.outline), x, y):
+                message = f"The row pinned at ({x:g}, {y:g}) is not on roof '{roof.name}'."
+                yield Finding("off-the-roof", "warning", message, "Check its coordinates.")
 
 
 def overlap_findings(surface: Surface, covers: Sequence[Surface | Solid]) -> Iterator[Finding]:

@@ -105,7 +105,8 @@ def _edge_normals(surface: Surface) -> list[float]:
     """Azimuths square to the roof's main edge directions."""
     runs = np.diff(edges_of(surface.outline), axis=1)[:, 0]
     lengths, normals = np.hypot(*runs.T), np.degrees(np.arctan2(runs[:, 1], -runs[:, 0])) % 180
-    found, left = [], np.ones(len(runs), bool)
+    found: list[tuple[float, float]] = []
+    left = np.ones(len(runs), bool)
     while left.any() and len(found) < 12:
         longest = np.flatnonzero(left)[lengths[left].round(6).argmax()]
         alike = left & (abs((normals - normals[longest] + 90) % 180 - 90) < 1)

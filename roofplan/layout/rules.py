@@ -101,9 +101,7 @@ def _commercial(surface: Surface) -> Access:
         if not clear:
             message = f"No straight path from '{solid.name}' to the edge of roof '{surface.name}' is clear."
             findings.append(Finding("path-blocked", "warning", message, "Draw one as a walkway."))
-    rule = (
-        f"ifc-commercial (IFC 2021, 1205.3): {perimeter} ft perimeter, paths within 150 ft, 4 ft round and to hatches"
-    )
+    rule = f"ifc-commercial (IFC 2021, 1205.3): {perimeter} ft perimeter, paths within 150 ft, 4 ft to hatches"
     return Access(rule, perimeter * _FOOT, paths, path_spacing=150 * _FOOT, path_width=8 * _FOOT, findings=findings)
 
 
@@ -113,7 +111,7 @@ def _path_to_edge(surface: Surface, solid: Solid) -> tuple[BaseGeometry, bool]:
     flat, start = frame.from_plan(surface.outline), frame.from_plan(solid.outline).centroid
     barriers = [frame.from_plan(other.outline) for other in surface.obstacles if other.kind not in _ACCESS_KINDS]
     tree = shapely.STRtree([*barriers, *(shapely.Polygon(hole) for hole in flat.interiors)])
-    lines = shapely.shortest_line(start, shapely.linestrings(edges_of(shapely.Polygon(flat.exterior))))
+    lines = [shapely.shortest_line(start, shapely.LineString(e)) for e in edges_of(shapely.Polygon(flat.exterior))]
     paths = [line.buffer(2 * _FOOT, cap_style="square") for line in sorted(lines, key=lambda line: line.length)]
     clear = next((path for path in paths if not len(tree.query(path, "intersects"))), None)
     return clear or paths[0], clear is not None

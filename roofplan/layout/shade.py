@@ -100,7 +100,7 @@ class Skyline:
         near = (self._high[:, 2] - lowest) / math.tan(math.radians(settings.min_sun_altitude)) > apart - 1e-9
         casters = [
             caster
-            for index in np.flatnonzero(near & (self._high[:, 2] > lowest))
+            for index in np.flatnonzero(near & (self._high[:, 2] > lowest)).tolist()
             if self._only_for[index] is None or self._only_for[index] is surface.roof
             for caster in self._things[index].casters(base)
         ]

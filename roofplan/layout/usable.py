@@ -81,8 +81,8 @@ def covers_of(surfaces: Sequence[Surface], neighbours: Sequence[Solid]) -> list[
     things: list[Surface | Solid] = [*surfaces, *neighbours]
     covers: list[list[Surface | Solid]] = [[] for _ in surfaces]
     outlines = [thing.outline for thing in things]
-    pairs = shapely.STRtree(outlines).query(outlines[: len(surfaces)], "intersects").T if len(things) > 1 else []
-    for lower, upper in pairs:
+    pairs = shapely.STRtree(outlines).query(outlines[: len(surfaces)], "intersects")
+    for lower, upper in pairs.T.tolist():
         roof, other = surfaces[lower], things[upper]
         if lower == upper or (overlap := roof.outline.intersection(other.outline)).area < _LEAST_OVERLAP:
             continue

@@ -36,7 +36,7 @@ class Shadows:
             hours = window.hours[slice_of == index]
             # Each slice shares a sample with the next, so that they join.
             taken = (window.hours >= hours[0]) & (window.hours <= hours[-1] + 0.085)
-            fan = shapely.multipoints(np.vstack([[0, 0], tips[taken].reshape(-1, 2)])).convex_hull
+            fan = shapely.LineString(np.vstack([[0, 0], tips[taken].reshape(-1, 2)])).convex_hull
             fans.append(shapely.get_coordinates(fan))
         self._tips = np.vstack(fans) if fans else np.zeros((0, 2))
         self._slices = np.repeat(np.arange(len(fans)), [len(fan) for fan in fans])
@@ -58,5 +58,5 @@ class Shadows:
     def _one(self, corners: Floats, heights: Floats) -> BaseGeometry:
         points = (corners + self._tips[:, None] * heights[:, None])[:, :, None] + self._shifts
         slices = np.repeat(self._slices, len(corners) * len(self._shifts))
-        hulls = np.atleast_1d(shapely.convex_hull(shapely.linestrings(points.reshape(-1, 2), indices=slices)))
+        hulls = np.asarray(shapely.convex_hull(shapely.linestrings(points.reshape(-1, 2), indices=slices)))
         return shapely.union_all(hulls[shapely.area(hulls) > 1e-12])

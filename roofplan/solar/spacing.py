@@ -56,6 +56,12 @@ def design_sun(window: SunWindow, *, front: Floats, up: Floats) -> DesignSun:
     )
 
 
+def level_design_sun(latitude: float, facing: float, hours: tuple[float, float], floor: float) -> DesignSun:
+    """The design sun of rows on level ground."""
+    front = np.array([math.sin(math.radians(facing)), math.cos(math.radians(facing)), 0])
+    return design_sun(shade_window(latitude, hours, floor, place="--hours"), front=front, up=np.array([0.0, 0, 1]))
+
+
 def shadow_reach(rise: float, *, profile_angle: float) -> float:
     """How far behind a row's top edge its shadow falls, square to the row. Infinite for a sun under the roof."""
     if rise < 1e-9 or profile_angle >= 90:
@@ -76,6 +82,6 @@ def floor_finding(sun: DesignSun) -> Finding:
     return Finding(
         "sun-floor",
         "info",
-        f"The {sun.altitude:.0f}° floor on the sun's altitude decided the pitch: lower winter suns will shade the rows.",
+        f"The {sun.altitude:.0f}° floor on the sun's altitude decided the pitch: lower suns will shade the rows.",
         "Set min_sun_altitude to move the floor.",
     )

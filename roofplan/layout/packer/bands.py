@@ -21,7 +21,7 @@ def back_edges_swept(region: BaseGeometry, by: float) -> BaseGeometry:
     # Edges that follow one another sweep as one polygon, which keeps the overlay small.
     starts = np.flatnonzero((edges[1:, 0] != edges[:-1, 1]).any(axis=1)) + 1
     chains = [np.concatenate([chain[:1, 0], chain[:, 1]]) for chain in np.split(edges, starts)]
-    points = np.concatenate([part for chain in chains for part in (chain, chain[::-1] + (0, by))])
+    points = np.concatenate([part for chain in chains for part in (chain, np.add(chain[::-1], (0, by)))])
     owner = np.repeat(np.arange(len(chains)), [2 * len(chain) for chain in chains])
     return shapely.union_all(shapely.polygons(shapely.linearrings(points, indices=owner)))
 

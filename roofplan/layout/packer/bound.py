@@ -14,7 +14,7 @@ def most_slots(region: BaseGeometry, slot: Slot) -> int:
     if region.is_empty:
         return 0
     if slot.pitch > slot.depth + SLACK:
-        region = region.union(back_edges_swept(region, slot.pitch - slot.depth))  # type: ignore[assignment]
+        region = region.union(back_edges_swept(region, slot.pitch - slot.depth))
     edges = edges_of(region)
     sideways = slot.gap * abs(edges[:, 1, 1] - edges[:, 0, 1]).sum() / 2
     return int((region.area + sideways) / (slot.step * slot.pitch) + 1e-3)

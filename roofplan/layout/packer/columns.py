@@ -36,7 +36,8 @@ def best_phases(
 def fill_spans(y: Floats, left: Floats, right: Floats, slot: Slot) -> Runs:
     """The most slots in each free interval, on as few sets of column lines as will hold them all."""
     count = slot.worth(slot.room_in(right - left + 2 * SLACK))
-    y, left, right, count = (values[count > 0] for values in (y, left, right, count))
+    used = count > 0
+    y, left, right, count = y[used], left[used], right[used], count[used]
     start, play = left - 2 * SLACK, right - left - slot.length_of(count) + 4 * SLACK
     x, loose = start + play / 2, np.arange(len(count))
     for _ in range(_MOST_COLUMN_SETS):

@@ -44,7 +44,7 @@ class _Grids:
         totals = np.concatenate([self._totals(part) for part in np.array_split(phases, len(self.bands.y) // 500 + 1)])
         # The middle of the widest range of best phases centres the rows.
         best = np.tile(totals == totals.max(), 2)
-        ranges = np.flatnonzero(np.diff(best, prepend=False, append=False)).reshape(-1, 2) - [0, 1]
+        ranges = np.flatnonzero(np.diff(best, prepend=False, append=False)).reshape(-1, 2) - np.arange(2)
         ends = np.concatenate([phases, phases + pitch])[ranges]
         middle = ends[np.diff(ends).round(7).argmax()].mean() % pitch
         centred = self._totals(np.array([middle]))[0] >= totals.max()

@@ -55,8 +55,7 @@ def _search(piece: BaseGeometry, whole: _Strips, kinds: list[Slot], depth: int) 
     trials = []
     for axis in (0, 1):
         for at in _cuts(piece, axis, kinds):
-            sides = _split(piece, axis, at, kinds[0].gap)
-            trials.append([(side, _best_strips(side, kinds)) for side in sides])
+            trials.append([(side, _best_strips(side, kinds)) for side in _split(piece, axis, at, kinds[0].gap)])
     trials.sort(key=lambda sides: -sum(strips.total for _, strips in sides))
     for sides in trials[: _CUTS_FOLLOWED[depth]]:
         found = [part for side, strips in sides for part in _search(side, strips, kinds, depth + 1)]

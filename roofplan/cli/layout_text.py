@@ -1,0 +1,80 @@
+"""A layout and its feasibility, in words for the terminal."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from roofplan.cli.terminal import console, print_table
+
+if TYPE_CHECKING:
+    from roofplan.layout.feasibility import Feasibility
+    from roofplan.layout.result import Layout, RoofLayout
+
+_MOST_ROOFS = 6
+
+
+def count_of(number: int, noun: str, plural: str = "") -> str:
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def layout_headline(layout: "Layout") -> str:
+    placed = f"{count_of(layout.module_count, 'module')} placed, {layout.kwp:,.2f} kWp"
+    if not layout.target:
+        return placed + "."
+    if not layout.fits:
+        return f"DOES NOT FIT. {placed}: {layout.target - layout.module_count:,} short of {layout.target:,}."
+    return f"FITS. {placed}, with room for {layout.capacity - layout.module_count:,} more."
+
+
+def layout_rows(layout: "Layout") -> list[tuple[str, str]]:
+    counts = [int((layout.modules.roof == index).sum()) for index in range(len(layout.roofs))]
+    ranked = sorted(zip(counts, layout.roofs, strict=True), key=lambda pair: -pair[0])
+    rows = [
+        ("Roof", f"{roof.name}, {roof.area:,.0f} m²: {count_of(count, 'module')}{_rack(roof) if count else ''}")
+        for count, roof in ranked[:_MOST_ROOFS]
+    ]
+    if rest := ranked[_MOST_ROOFS:]:
+        rows.append(("Roof", f"{len(rest):,} more: {count_of(sum(count for count, _ in rest), 'module')}"))
+    rules = dict.fromkeys(roof.rule for roof in layout.roofs if roof.rule)
+    return rows + [("Rule", f"{rule}. This is no approval.") for rule in rules]
+
+
+def feasibility_rows(feasibility: "Feasibility") -> list[tuple[str, str]]:
+    needed = f"{feasibility.needed_area:,.0f} m² needed by formula, " if feasibility.needed_area else ""
+    return [
+        ("Area", f"{needed}{feasibility.usable_area:,.0f} m² usable of {feasibility.gross_area:,.0f} m² gross"),
+        ("Room", f"{feasibility.capacity:,} fit; no packing of these racks can pass {feasibility.upper_bound:,}"),
+    ]
+
+
+def print_remedies(feasibility: "Feasibility") -> None:
+    rows = [
+        (remedy.change, f"{remedy.capacity:,} fit" + ("" if remedy.fits else ", still too few"))
+        for remedy in feasibility.remedies
+    ]
+    if power := feasibility.module_power_needed:
+        rows.append((f"use modules of {power:,.0f} W in this size", f"{feasibility.capacity:,} give the same power"))
+    if rows:
+        click.echo("What would help:")
+        print_table(rows)
+
+
+def print_written(folder: Path, written: list[str]) -> None:
+    console().print(f"Wrote {folder}/: {', '.join(written) or 'nothing, since none of those outputs applies'}")
+
+
+def _rack(roof: "RoofLayout") -> str:
+    rack = roof.rack
+    if rack.mounting == "flush":
+        facing = f" at {rack.tilt:.0f}° facing {roof.plane.facing:.0f}°" if roof.plane.slope else ""
+        return f", flush{facing}, {rack.orientation}"
+    facing = f"{rack.azimuth:.0f}°" + (
+        f" and {(rack.azimuth + 180) % 360:.0f}°" if rack.mounting == "east-west" else ""
+    )
+    spacing = "as given" if not roof.hours else "shade-free " + hours_text(roof.hours)
+    return f", {rack.orientation}, tilt {rack.tilt:.4g}° facing {facing}, pitch {rack.pitch:.3f} m ({spacing})"
+
+
+def hours_text(hours: tuple[float, float]) -> str:
+    return "at noon" if hours == (12, 12) else f"{hours[0]:g}-{hours[1]:g} h"

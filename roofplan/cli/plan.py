@@ -1,0 +1,72 @@
+"""`roofplan plan`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from roofplan.cli.layout_text import count_of, feasibility_rows, layout_headline, layout_rows
+from roofplan.cli.options import json_option, only_option, output_option, site_argument, site_options
+from roofplan.cli.publish import publish
+from roofplan.cli.terminal import print_headline, print_table, progress_bar
+
+if TYPE_CHECKING:
+    from roofplan.electrical.result import Wiring
+    from roofplan.plan import Plan
+    from roofplan.sizing.result import Sizing
+
+
+@click.command("plan")
+@site_argument
+@site_options
+@output_option
+@only_option("json", "dxf", "png", "pdf", "html", "csv", "xlsx", "geojson", "kml")
+@json_option
+def command(path: Path, overrides: dict[str, Any], output: Path | None, only: frozenset[str], as_json: bool) -> None:
+    """Do everything that the site gives enough data for.
+
+    That is sizing, layout, strings, cables, energy, cost, drawings and the report. SITE is a site file, or an
+    outline file.
+    """
+    from roofplan.plan import make_plan
+    from roofplan.readers.site_file import load_site
+
+    with progress_bar() as progress:
+        plan = make_plan(load_site(path, overrides), progress=progress)
+    publish(plan, output, only, as_json=as_json, summary=_print_summary)
+
+
+def _print_summary(plan: "Plan") -> None:
+    assert plan.sizing
+    rows = []
+    if plan.layout and plan.feasibility:
+        headline = layout_headline(plan.layout)
+        rows += [*layout_rows(plan.layout), *feasibility_rows(plan.feasibility)]
+    else:
+        headline = f"{count_of(plan.module_count, 'module')}, {plan.sizing.kwp:,.2f} kWp, with no roof laid out."
+    print_headline(f"{plan.site.name}: {headline}")
+    rows.append(("Sizing", _sizing_text(plan.sizing)))
+    if plan.wiring and plan.wiring.strings:
+        rows.append(("Wiring", _wiring_text(plan.wiring)))
+    print_table(rows)
+
+
+def _sizing_text(sizing: "Sizing") -> str:
+    counts = [
+        (sizing.batteries, "battery", "batteries"),
+        (sizing.inverters, "inverter", ""),
+        (sizing.controllers, "controller", ""),
+        (sizing.turbines, "turbine", ""),
+    ]
+    parts = ", ".join(count_of(*count) for count in counts if count[0]) or "nothing to size"
+    return f"{parts} ({sizing.method} method" + (f", {sizing.daily_kwh:,.1f} kWh a day)" if sizing.daily_kwh else ")")
+
+
+def _wiring_text(wiring: "Wiring") -> str:
+    lengths = sorted({len(string.modules) for string in wiring.strings})
+    each = f"{lengths[0]}" if len(lengths) == 1 else f"{lengths[0]}-{lengths[-1]}"
+    kind = "controller" if wiring.count("controller") else "inverter"
+    return (
+        f"{count_of(len(wiring.strings), 'string')} of {each} on {count_of(wiring.count(kind), kind)}, "
+        f"worst voltage drop {wiring.worst_drop_percent:.1f} % from module to board"
+    )

@@ -1,0 +1,37 @@
+"""Writing a plan's files and reporting it, as `plan` and `layout` both do."""
+
+from collections.abc import Callable, Collection
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from roofplan.cli.layout_text import print_remedies, print_written
+from roofplan.cli.terminal import finish, print_assumptions, print_json, progress_bar
+
+if TYPE_CHECKING:
+    from roofplan.plan import Plan
+
+
+def publish(
+    plan: "Plan", output: Path | None, kinds: Collection[str], *, as_json: bool, summary: Callable[["Plan"], None]
+) -> None:
+    from roofplan.writers.folder import default_folder
+    from roofplan.writers.outputs import left_from_before, write_outputs
+    from roofplan.writers.plan_json import plan_document
+
+    folder = output or default_folder(plan.site.name)
+    with progress_bar() as progress:
+        written = write_outputs(plan, folder, kinds, progress=progress)
+    if as_json:
+        print_json(plan_document(plan))
+    else:
+        summary(plan)
+        if plan.feasibility:
+            print_remedies(plan.feasibility)
+        listing = next((name for name in ("report.html", "plan.json") if name in written), "")
+        print_assumptions(plan.assumptions, rest_in=listing)
+        print_written(folder, written)
+    if stale := left_from_before(folder, written):
+        click.echo(f"warning: {', '.join(stale)} in {folder} date from an earlier run and may not match.", err=True)
+    finish(plan.findings)

@@ -1,0 +1,47 @@
+"""Which files a plan becomes."""
+
+from collections.abc import Collection
+from pathlib import Path
+
+from roofplan.plan import Plan
+from roofplan.site.findings import Progress, no_progress
+from roofplan.writers.folder import staged
+
+_EVERY_FILE = (
+    "plan.json", "layout.dxf", "layout.png", "drawings.pdf", "report.html", "schedules.xlsx",
+    "modules.geojson", "modules.kml", "cash-flow.csv",
+)  # fmt: skip
+
+
+def write_outputs(plan: Plan, folder: Path, kinds: Collection[str], *, progress: Progress = no_progress) -> list[str]:
+    """Write those `kinds` that the plan has data for, all or none. Returns the files' names."""
+    with staged(folder, inputs=plan.site.origin.inputs) as scratch:
+        for done, kind in enumerate(sorted(kinds)):
+            progress(f"Writing {kind}", done, len(kinds))
+            _write(plan, kind, scratch, progress)
+        return sorted(path.name for path in scratch.iterdir())
+
+
+def left_from_before(folder: Path, written: Collection[str]) -> list[str]:
+    """An earlier run's outputs that this one did not replace, and that may show another design."""
+    return [name for name in _EVERY_FILE if name not in written and (folder / name).exists()]
+
+
+def _write(plan: Plan, kind: str, folder: Path, progress: Progress) -> None:
+    # Each writer loads a heavy library, so only those asked for are imported.
+    if kind == "json":
+        from roofplan.writers.plan_json import write_plan_json
+
+        write_plan_json(plan, folder / "plan.json")
+    elif kind == "dxf" and plan.layout:
+        from roofplan.writers.dxf import write_dxf
+
+        write_dxf(plan, folder / "layout.dxf", progress=progress)
+    elif kind == "png" and plan.layout:
+        from roofplan.writers.picture import write_picture
+
+        write_picture(plan, folder / "layout.png")
+    elif kind == "pdf" and plan.layout:
+        from roofplan.writers.pdf import write_pdf
+
+        write_pdf(plan, folder / "drawings.pdf", progress=progress)

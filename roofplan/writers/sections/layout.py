@@ -1,0 +1,107 @@
+"""The `roofs`, `modules` and `feasibility` sections."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from roofplan.layout.feasibility import Feasibility
+from roofplan.layout.notes import load_per_area
+from roofplan.layout.result import Layout, RoofLayout, Solid
+from roofplan.site.frame import Floats
+
+_PLACES = 4
+
+
+def layout_sections(layout: Layout, strings: Mapping[int, str]) -> dict[str, Any]:
+    """`strings` gives the string of each wired module, by its index."""
+    modules, names = layout.modules, [roof.name for roof in layout.roofs]
+    counts = np.bincount(modules.roof, minlength=len(names)).tolist()
+    listed = zip(modules.roof.tolist(), (modules.row + 1).tolist(), _rounded(modules.corners), strict=True)
+    return {
+        "roofs": [_roof(layout, roof, count) for roof, count in zip(layout.roofs, counts, strict=True)],
+        **({"neighbours": [_solid(solid) for solid in layout.neighbours]} if layout.neighbours else {}),
+        "modules": [
+            {"id": index + 1, "roof": names[roof], "row": row, "corners": corners, "string": strings.get(index)}
+            for index, (roof, row, corners) in enumerate(listed)
+        ],
+    }
+
+
+def feasibility_section(feasibility: Feasibility) -> dict[str, Any]:
+    needed = feasibility.needed_area
+    return {
+        "fits": feasibility.fits,
+        "target_modules": feasibility.target,
+        "capacity_modules": feasibility.capacity,
+        "upper_bound_modules": feasibility.upper_bound,
+        "margin_modules": feasibility.margin,
+        "needed_area_m2": None if needed is None else round(needed, 2),
+        "gross_area_m2": round(feasibility.gross_area, 2),
+        "usable_area_m2": round(feasibility.usable_area, 2),
+        "area_use": {f"{cause}_m2": round(area, 2) for cause, area in feasibility.area_use.items()},
+        "remedies": [
+            {
+                "change": remedy.change,
+                "layout": remedy.settings,
+                "capacity_modules": remedy.capacity,
+                "fits": remedy.fits,
+            }
+            for remedy in feasibility.remedies
+        ],
+        "module_power_needed_w": feasibility.module_power_needed,
+    }
+
+
+def _roof(layout: Layout, roof: RoofLayout, count: int) -> dict[str, Any]:
+    rack, load = roof.rack, load_per_area(layout, roof)
+    sun = rack.sun if roof.hours else None
+    return {
+        "name": roof.name,
+        "outline": _rounded(roof.plane.lift(_ring(roof.outline.exterior)), 6),
+        "holes": [_rounded(roof.plane.lift(_ring(hole)), 6) for hole in roof.outline.interiors],
+        "area_m2": round(roof.area, 3),
+        "slope_deg": round(roof.plane.slope, 3),
+        "facing_deg": round(roof.plane.facing, 3) if roof.plane.slope else None,
+        "setback_m": round(roof.setback, _PLACES),
+        "parapet_m": roof.parapet,
+        "mounting": rack.mounting,
+        "orientation": rack.orientation,
+        "tilt_deg": round(rack.tilt, 3),
+        "azimuth_deg": round(rack.azimuth, 3),
+        "modules_high": rack.modules_high,
+        "pitch_m": round(rack.pitch, _PLACES),
+        "shade_free_hours": roof.hours and [int(hour) if hour == int(hour) else hour for hour in roof.hours],
+        "min_sun_altitude_deg": roof.min_sun_altitude,
+        "design_sun": sun
+        and {_SUN_KEYS[key]: round(value, 3) for key, value in asdict(sun).items() if key in _SUN_KEYS},
+        "obstacles": [_solid(solid) | {"clearance_m": solid.clearance} for solid in roof.obstacles],
+        "rule": roof.rule,
+        "module_count": count,
+        "capacity_modules": roof.capacity,
+        "upper_bound_modules": roof.upper_bound,
+        "load_kg_m2": load and round(load, 2),
+        "load_limit_kg_m2": roof.load_limit,
+        "empty_reason": roof.reason,
+    }
+
+
+_SUN_KEYS = {key: f"{key}_deg" for key in ("declination", "altitude", "azimuth", "profile_angle")} | {
+    "hour": "solar_hour"
+}
+
+
+def _solid(solid: Solid) -> dict[str, Any]:
+    outline = _rounded(_ring(solid.outline.exterior), 6)
+    return {"name": solid.name, "kind": solid.kind, "outline": outline, "top_m": round(solid.top, _PLACES)}
+
+
+def _ring(ring: BaseGeometry) -> Floats:
+    return shapely.get_coordinates(ring)[:-1]
+
+
+def _rounded(points: Floats, places: int = _PLACES) -> list[Any]:
+    return list((points.round(places) + 0.0).tolist())  # adding 0 turns −0 into 0
