@@ -6,7 +6,7 @@ from roofplan.costing.discounting import annuity_factor, discount_factor, owners
 from roofplan.costing.flows import escalated
 from roofplan.costing.result import Alternative
 from roofplan.costing.unit_cost import Spreading
-from roofplan.site.cost import CostSettings, Diesel, GridExtension
+from roofplan.site.cost import Convention, CostSettings, Diesel, GridExtension
 from roofplan.site.errors import InputError
 from roofplan.site.frame import Floats
 from roofplan.site.model import Site
@@ -22,7 +22,7 @@ def alternatives_to(site: Site, settings: CostSettings, used: Spreading, peak_po
         options[f"grid extension, {line.distance_km:g} km"] = fixed + line.distance_km * _per_km(line, settings, used)
     if settings.diesel:
         options["diesel set"] = _diesel(site, settings, settings.diesel, used, peak_power)
-    convention = "lifetime" if settings.convention == "lifetime" else "levelised"
+    convention: Convention = "lifetime" if settings.convention == "lifetime" else "levelised"
     return [Alternative(name, present, used.per_kwh(present, convention)) for name, present in options.items()]
 
 

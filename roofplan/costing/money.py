@@ -25,7 +25,7 @@ class Currency:
         """The amount without its currency: 1,96,47,300."""
         whole, _, fraction = f"{abs(amount):.{decimals}f}".partition(".")
         sign = "-" if amount < 0 and float(f"{whole}.{fraction}0") else ""
-        thousands, point = _MARKS[self.grouping]
+        thousands, point = tuple(_MARKS[self.grouping])
         rest = r"(\d\d)*\d{3}" if self.grouping == "indian" else r"(\d{3})+"
         return sign + re.sub(rf"(?<=\d)(?={rest}$)", thousands, whole) + (point + fraction if fraction else "")
 
@@ -36,11 +36,11 @@ class Currency:
 
     def total(self, amount: float) -> str:
         """A sum, in whole units unless it is small: INR 1,96,47,300."""
-        return f"{self.code} {self.digits(amount, 2 if 0 < abs(amount) < 100 else 0)}"
+        return f"{self.code} {self.digits(amount, 2 if 0 < abs(amount) < 100 else 0)}".lstrip()
 
     def price(self, amount: float) -> str:
         """A price for one of something: USD 0.556."""
-        return f"{self.code} {self.price_digits(amount)}"
+        return f"{self.code} {self.price_digits(amount)}".lstrip()
 
 
 def currency_of(settings: CostSettings | None) -> Currency:

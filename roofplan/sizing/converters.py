@@ -109,7 +109,7 @@ def charge_controllers(work: Working, method: str, modules: int, series: int, sh
     needed = work.show("controller rating", margin * each * strings, "A", equation, template, *numbers)
     per_string = max(margin * each, string_output * controller.efficiency if controller.kind == "mppt" else 0)
     bank = _controllers_for(work, controller, needed, strings, per_string)
-    _check_controllers(work, bank, needed, each * strings, strings, per_string)
+    _check_controllers(work, bank, needed, site.module.isc or each, strings, per_string)
     _check_not_huge(work, "controller", bank, per_string * strings, "A")
     return bank
 
@@ -129,7 +129,7 @@ def _microinverters(work: Working, inverter: Inverter, modules: int) -> Bank:
     rating = inverter.power or work.assume(
         "inverter.power", inputs * work.site.module.power / work.site.sizing.dc_ac_ratio
     )
-    return Bank(count if inverter.count is None else inverter.count, rating)
+    return Bank(work.given("inverters", inverter.count, count), rating)
 
 
 def _peak_va(work: Working, demand: Demand | None, need: Need, *, must_know: bool) -> float:
@@ -163,7 +163,7 @@ def _inverters_for(work: Working, inverter: Inverter, needed: float) -> Bank:
     sizes = [1000.0 * size for size in _INVERTER_SIZES_KW]
     rating = inverter.power or work.assume("inverter.power", _usual_size(needed, inverter.count, sizes))
     count = work.count("inverters", needed / rating, "rating / that of one", "{} / {}", needed / 1000, rating / 1000)
-    return Bank(count if inverter.count is None else inverter.count, rating)
+    return Bank(work.given("inverters", inverter.count, count), rating)
 
 
 def _controllers_for(work: Working, controller: Controller, needed: float, strings: int, per_string: float) -> Bank:
@@ -182,9 +182,8 @@ def _controllers_for(work: Working, controller: Controller, needed: float, strin
         )
     else:
         count = work.count("controllers", needed / rating, "rating / that of one", "{} / {}", needed, rating)
-    if controller.count is None:
-        return Bank(count, rating, built, strings_each)
-    return Bank(controller.count, rating, controller.count, strings_each)
+    count = work.given("controllers", controller.count, count)
+    return Bank(count, rating, built if controller.count is None else count, strings_each)
 
 
 def _usual_size(needed: float, count: int | None, sizes: Sequence[float]) -> float:
@@ -206,34 +205,29 @@ def _check_battery_inverters(work: Working, bank: Bank, peak: float, needed: flo
         work.find("inverter-too-small", "warning", message, remedy)
 
 
-def _check_controllers(
-    work: Working, bank: Bank, needed: float, current: float, strings: int, per_string: float
-) -> None:
+def _check_controllers(work: Working, bank: Bank, needed: float, isc: float, strings: int, per_string: float) -> None:
+    """Less than the array's short-circuit current is unsafe; less than the method's margin is a warning."""
     rating, each = bank.rating or 0, bank.strings_each or 1
-    remedy = f"Fit {needed:,.0f} A or more, or leave controller.count out."
-    whole = round_up(strings / each)
-    if is_short(bank.total, current):
-        message = f"{figure(bank.total)} A of charge controller cannot carry the array's {current:,.1f} A."
+    have, remedy = figure(bank.total), f"Fit {round_up(needed):,} A or more, or leave controller.count out."
+    if is_short(bank.total, isc * strings):
+        message = f"{have} A of charge controller cannot carry the array's {isc * strings:,.1f} A."
         work.find("controller-too-small", "error", message, remedy)
-    elif is_short(rating, per_string):
-        message = (
-            f"One string needs {per_string:,.1f} A of controller, and a string cannot be split over {rating:g} A ones."
-        )
-        severity: Severity = "error" if is_short(rating, current / strings) else "warning"
+        return
+    if is_short(rating, per_string):
+        message = f"One string needs {per_string:,.1f} A of controller, and cannot be split over {rating:g} A ones."
+        severity: Severity = "error" if is_short(rating, isc) else "warning"
         work.find("controller-too-small", severity, message, "Choose a larger controller.current.")
     elif is_short(bank.total, needed):
-        message = (
-            f"{figure(bank.total)} A of charge controller is less than the {needed:,.1f} A that the method asks for."
-        )
+        message = f"{have} A of charge controller is less than the {needed:,.1f} A that the method asks for."
         work.find("controller-too-small", "warning", message, remedy)
-    if whole > bank.count > 0 and not is_short(bank.total, current):
-        outcome = "are built" if bank.built == whole else "are needed"
+    whole = round_up(strings / each)
+    if whole > max(bank.count, round_up(needed / rating)) or (whole > bank.count and not is_short(bank.total, needed)):
         work.find(
             "controllers-whole-strings",
             "warning",
             f"Whole strings do not share out over {bank.count:,} controllers: one of {rating:g} A takes {each:,} of "
-            f"the {strings:,} strings, so {whole:,} {outcome}.",
-            f"A controller of {(each + 1) * per_string:,.1f} A would take one string more.",
+            f"the {strings:,} strings, so {whole:,} are {'built' if bank.built == whole else 'needed'}.",
+            f"A controller of {round_up((each + 1) * per_string):,} A would take one string more.",
         )
 
 

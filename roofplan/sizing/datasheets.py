@@ -58,6 +58,12 @@ def check_string_voltage(work: Working, series: int) -> None:
         work.find("voltage-mismatch", "warning", message, "Choose an MPPT controller, or modules made for this bus.")
 
 
+def misstates_efficiency(module: Module) -> bool:
+    if module.efficiency is None or not {"length", "power"} <= module.model_fields_set:
+        return False
+    return abs(1000 * module.area * module.efficiency / module.power - 1) > _EFFICIENCY_TOLERANCE
+
+
 def _matches(voltage: float, bus: float) -> bool:
     return abs(voltage / bus - 1) <= _VOLTAGE_TOLERANCE
 
@@ -67,7 +73,7 @@ def _area_fault(module: Module) -> str | None:
         return None
     true = module.power / (1000 * module.area)
     gives = f"{module.power:g} W on {module.length:g} × {module.width:g} m is {100 * true:.1f} %"
-    if module.efficiency and abs(module.efficiency / true - 1) > _EFFICIENCY_TOLERANCE:
+    if module.efficiency and misstates_efficiency(module):
         return f"The module's stated efficiency is {100 * module.efficiency:.1f} %, but {gives}."
     return f"{gives} efficient, which no module on sale is." if true > _BEST_EFFICIENCY else None
 

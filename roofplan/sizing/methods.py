@@ -174,7 +174,7 @@ def _or_given(work: Working, computed_ah: float) -> float:
             f"{work.site.system.bus_voltage:g} V bus, so the design is for {given / computed_ah:.0%} of it.",
             "Drop sizing.daily_ah, or correct the load.",
         )
-    return work.show("daily load as given", given, "Ah", "given", "")
+    return work.show("daily load given", given, "Ah", "given", "")
 
 
 def _modules_for_current(work: Working, current: float) -> int:
@@ -199,10 +199,11 @@ def _bank_ah(work: Working, load_ah: float, days: float, *, efficiency: float = 
     settings, battery = work.site.sizing, _battery(work)
     work.defaults(battery, "battery", "voltage", "capacity", "depth_of_discharge")
     optional = {f"η {of}": efficiency, "cold factor": settings.temperature_factor, "rate factor": settings.rate_factor}
-    shares = {"depth of discharge": battery.depth_of_discharge} | {k: v for k, v in optional.items() if v < 1}
+    shares = {"DoD": battery.depth_of_discharge} | {k: v for k, v in optional.items() if v < 1}
     bank = load_ah * days
     for share in shares.values():
         bank /= share
-    equation = f"load Ah × days / ({' × '.join(shares)})"
-    template = "{} × {} / (" + " × ".join(["{}"] * len(shares)) + ")"
+    divisor = "({})" if len(shares) > 1 else "{}"
+    equation = "load Ah × days / " + divisor.format(" × ".join(shares))
+    template = "{} × {} / " + divisor.format(" × ".join(["{}"] * len(shares)))
     return work.show("battery bank", bank, "Ah", equation, template, load_ah, days, *shares.values())

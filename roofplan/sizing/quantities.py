@@ -35,7 +35,7 @@ def battery_bank(work: Working, need: Need) -> BatteryBank:
     strings = work.count("battery strings", numbers[0] / numbers[1], "bank Ah / Ah of one", "{} / {}", *numbers)
     equation, numbers = "strings × bus V / battery V", (site.system.bus_voltage, battery.voltage)
     needed = work.count("batteries", strings * series, equation, "{} × {} / {}", strings, *numbers)
-    count = needed if battery.count is None else battery.count
+    count = work.given("batteries", battery.count, needed)
     bank_ah = count // series * battery.capacity
     days = need.autonomy_days * bank_ah / need.battery_ah if need.battery_ah else None
     if count % series:

@@ -161,11 +161,22 @@ def _mean_sun_hours(work: Working, monthly_ghi: Sequence[float] | None) -> float
         return site.sizing.mean_sun_hours
     sun = weather_sun_hours(site, monthly_ghi)
     if sun is None and site.sizing.sun_hours is not None:
-        sun = _design_sun_hours(work, None)
+        sun = _year_from_stated(work)
     mean = yearly_mean(_guess(work) if sun is None else sun)
     if mean < _LEAST_SUN_HOURS:
         raise InputError(site.place("weather"), "there is next to no sun all year.", "Give kWh/m² a day.")
     return work.assume("sizing.mean_sun_hours", mean)
+
+
+def _year_from_stated(work: Working) -> Floats:
+    """The year that the design sun hours imply, held to what the latitude allows."""
+    site, stated = work.site, _design_sun_hours(work, None)
+    if site.location is None:
+        return stated
+    if site.sizing.method == "worst-month" and isinstance(site.sizing.sun_hours, float):
+        shape = guessed_sun_hours(site)
+        stated = stated * shape / max(shape[[month - 1 for month in site.sizing.months]].min(), _LEAST_SUN_HOURS)
+    return stated * min(1, yearly_mean(most_sun_hours(site)) / max(yearly_mean(stated), _LEAST_SUN_HOURS))
 
 
 def _guess(work: Working) -> Floats:

@@ -15,6 +15,8 @@ class Step:
     """The equation with its numbers put in."""
     value: float
     unit: str
+    exact: float | None = None
+    """A count before it was rounded up."""
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ Processes, sections 2.12 and 2.13, under an isotropic sky.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -54,10 +55,13 @@ def most_sun_hours(site: Site) -> Floats:
     return _at_clearness(site, _DESERT_CLEARNESS)
 
 
+@lru_cache(maxsize=64)
 def above_atmosphere(latitude: float) -> Floats:
     """Each month's daily irradiation on a level plane outside the atmosphere, kWh/m²."""
     nearness = 1 + 0.033 * np.cos(2 * np.pi * _MEAN_DAYS / 365)
-    return 24 * _SOLAR_CONSTANT * nearness * _sun_vector(latitude)[2].clip(0).mean(axis=1)
+    irradiation = 24 * _SOLAR_CONSTANT * nearness * _sun_vector(latitude)[2].clip(0).mean(axis=1)
+    irradiation.flags.writeable = False
+    return irradiation
 
 
 def on_plane(ghi: Floats, latitude: float, facing: Facing, albedo: float | Sequence[float] = 0.2) -> Floats:
@@ -96,7 +100,13 @@ def _at_clearness(site: Site, clearness: float) -> Floats:
 
 
 def _on_modules(site: Site, ghi: Floats) -> Floats:
-    return on_plane(ghi, site.latitude, facing_of(site), site.weather.albedo if site.weather else 0.2)
+    albedo = site.weather.albedo if site.weather else 0.2
+    return np.array(_remembered(tuple(ghi), site.latitude, facing_of(site), albedo))
+
+
+@lru_cache(maxsize=64)  # a search sizes one site thousands of times
+def _remembered(ghi: tuple[float, ...], latitude: float, facing: Facing, albedo: float | tuple[float, ...]) -> Floats:
+    return on_plane(np.array(ghi), latitude, facing, albedo)
 
 
 def _sun_vector(latitude: float) -> tuple[Floats, Floats, Floats]:

@@ -1,5 +1,6 @@
 """From a site to the counts of everything in its system."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -54,8 +55,8 @@ def size_system(
     if method != "wind":
         work.defaults(site.module, "module", "power")
     need, turbine_power = _need(work, demand, kwh_per_kwp, monthly_ghi)
-    modules = _modules_bought(site, need, placed)
-    turbines = site.turbine.count if site.turbine and site.turbine.count is not None else need.turbines or 0
+    modules = _modules_bought(work, need, placed)
+    turbines = work.given("turbines", site.turbine.count if site.turbine else None, need.turbines or 0)
     estimate = Working(site)
     solar_kwh = _solar_estimate(estimate, modules, kwh_per_kwp, monthly_ghi)
     if site.kind != "grid-tied" and need.battery_ah is None:
@@ -143,12 +144,13 @@ def _stated_modules(site: Site) -> int | None:
     return site.layout.modules or site.module.count
 
 
-def _modules_bought(site: Site, need: Need, placed: int | None) -> int:
-    for count in (placed, _stated_modules(site), need.modules):
-        if count is not None:
-            return count
-    cause = "there is no load to size for and no roof to fill."
-    raise InputError(site.place(), cause, "Add [load] or [[roof]], or give module.count.")
+def _modules_bought(work: Working, need: Need, placed: int | None) -> int:
+    if placed is not None:
+        return work.given("modules", placed, need.modules or 0, "placed")
+    if (stated := _stated_modules(work.site)) is None and need.modules is None:
+        cause = "nothing says how many modules there are: no load is sized for, and there is no roof to fill."
+        raise InputError(work.site.place(), cause, "Add [load] or [[roof]], or give module.count.")
+    return work.given("modules", stated, need.modules or 0)
 
 
 def _solar_estimate(
@@ -161,7 +163,12 @@ def _solar_estimate(
     kwp, each = modules * site.module.power / 1000, resource.yield_per_kwp(work, kwh_per_kwp, monthly_ghi)
     if any(finding.code == "sun-hours-guessed" for finding in work.findings):
         work.assumptions.append(Assumption("weather", "none, so the sun hours are guessed from the latitude"))
-    return work.show("yearly yield", kwp * each, "kWh", "kWp × yield", "{} × {}", kwp, each)
+    kwh = work.show("yearly yield", kwp * each, "kWh", "kWp × yield", "{} × {}", kwp, each)
+    if datasheets.misstates_efficiency(site.module):
+        numbers = (modules, site.module.area, site.module.efficiency or 0, each)
+        equation = "modules × m² × stated efficiency × yield"
+        work.show("as the datasheet claims", math.prod(numbers), "kWh", equation, "{} × {} × {} × {}", *numbers)
+    return kwh
 
 
 def _with_storage(work: Working, need: Need, demand: Demand | None, solar_kwh: float, estimate: Working) -> Need:

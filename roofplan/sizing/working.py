@@ -46,7 +46,14 @@ class Working:
             raise InputError(self.site.place(), cause, f"Check the units of: {equation}.")
         whole = round_up(exact)
         shown = template if math.isclose(whole, exact) else f"{template} = {figure(round(exact, 2))}"
-        return int(self.show(name, whole, "", equation, shown, *numbers))
+        self.steps.append(Step(name, equation, shown.format(*map(figure, numbers)), whole, "", exact))
+        return whole
+
+    def given(self, name: str, stated: int | None, computed: int, source: str = "given") -> int:
+        """The stated count if there is one, with a step of its own where it differs from the computed one."""
+        if stated is not None and stated != computed:
+            self.show(f"{name} {source}", stated, "", source, "")
+        return computed if stated is None else stated
 
     def find(self, code: str, severity: Severity, message: str, remedy: str) -> None:
         self.findings.append(Finding(code, severity, message, remedy))

@@ -51,7 +51,7 @@ def cost_section(cost: Cost) -> dict[str, Any]:
     }
 
 
-def cash_flow_columns(cash: CashFlow) -> dict[str, list[float]]:
+def cash_flow_columns(cash: CashFlow) -> dict[str, list[Any]]:
     """The yearly table, as its owner sees it: money paid out is negative. Kinds that never occur are left out."""
     present = [kind for kind in KINDS if any(flow.kind == kind for flow in cash.flows)]
     discounted = cash.yearly(*KINDS, discounted=True)
