@@ -3,8 +3,6 @@
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from roofplan.energy.dispatch import UNLIMITED, Flows, Ratings
 from roofplan.energy.harvest import Production
 from roofplan.energy.kernel import Rules, Series
@@ -15,7 +13,6 @@ from roofplan.energy.wind import turbine_kw
 from roofplan.site.converters import Controller, Inverter
 from roofplan.site.errors import InputError
 from roofplan.site.frame import Floats
-from roofplan.site.hours import HOURS_PER_YEAR
 from roofplan.site.model import Site
 from roofplan.site.plant import Battery, Generator
 from roofplan.site.weather import WeatherYear
@@ -66,7 +63,7 @@ def has_controller(site: Site) -> bool:
 def array_kw(site: Site, production: Production) -> Floats:
     """What the array offers its bus, before a controller's current limit."""
     if has_controller(site):
-        return production.dc_kw * (site.controller or Controller()).efficiency
+        return production.drawn_kw * (site.controller or Controller()).efficiency
     return production.dc_kw if is_dc_coupled(site) else production.ac_kw
 
 
@@ -95,7 +92,7 @@ def generator_kw(site: Site) -> float:
 
 
 def series_for(site: Site, load: HourlyLoad, pv_kw: Floats, wind_kw: Floats) -> Series:
-    on = grid_is_on(site.grid, seed=site.simulation.seed) if site.kind != "off-grid" else np.zeros(HOURS_PER_YEAR)
+    on = (grid_is_on(site.grid, seed=site.simulation.seed) & (site.kind != "off-grid")).astype(float)
     # With no battery inverter to form a grid, a grid-tied inverter must stop during an outage.
     live = on if site.kind == "grid-tied" else 1
     reserve = site.simulation.load_reserve * load.primary + site.simulation.peak_reserve * load.primary.max()

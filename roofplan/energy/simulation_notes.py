@@ -45,8 +45,7 @@ def simulation_assumptions(site: Site, parts: plant.Parts) -> list[Assumption]:
     if parts.turbines and site.turbine:
         found += assumed(site.turbine, "turbine", *curve_keys(site.turbine))
     if parts.generators and site.generator:
-        keys = ("strategy", "min_load", "fuel_intercept", "fuel_slope", "life_hours")
-        found += assumed(site.generator, "generator", *keys)
+        found += assumed(site.generator, "generator", "strategy", "min_load", "fuel_intercept", "fuel_slope")
     if site.kind != "off-grid" and site.grid.random_outages:
         found += assumed(site.grid, "grid", "random_outage_hours")
     return found

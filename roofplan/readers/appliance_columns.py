@@ -4,10 +4,7 @@ from dataclasses import dataclass
 
 from roofplan.readers.table import heading_words
 
-WATTS = {
-    "w": 1.0, "watt": 1.0, "watts": 1.0, "wattage": 1.0, "va": 1.0, "hp": 745.7,
-    "kw": 1e3, "kilowatt": 1e3, "kilowatts": 1e3, "kva": 1e3,
-}  # fmt: skip
+WATTS = {"w": 1.0, "wattage": 1.0, "va": 1.0, "hp": 745.7, "kw": 1e3, "kva": 1e3}
 WATT_HOURS = {"wh": 1.0, "kwh": 1e3}
 HOURS = {
     "min": 1 / 60, "mins": 1 / 60, "minutes": 1 / 60, "minuten": 1 / 60, "minutos": 1 / 60,

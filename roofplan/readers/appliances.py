@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from roofplan.readers.appliance_columns import HOURS, WATT_HOURS, WATTS, Column, column_for
+from roofplan.readers.stamps import parse_stamp
 from roofplan.readers.table import Row, Table, heading_words, parse_number, read_table
 from roofplan.readers.validation import validate
 from roofplan.site.errors import InputError
@@ -20,6 +21,7 @@ _BESIDE_TOTAL = frozenset(
 _UNIT_WORDS = frozenset({*WATTS, *WATT_HOURS, *HOURS, "d", "day", "week", "per", "pcs", "no", "nos", "each", "%", "#"})
 _QUANTITY = re.compile(r"(.*\d)\s*([a-z%]+)\.?", re.IGNORECASE)
 _UNITS = {"power": WATTS, "total_power": WATTS, "surge": WATTS, "energy": WATT_HOURS, "hours": HOURS}
+_FOR_METERS = "For meter readings, use `meter` in place of `file`."
 _EXAMPLE = "Head the columns as in: Appliance, Power (W), Count, Hours a day."
 
 
@@ -41,8 +43,8 @@ class _Sheet:
         unit, units = column.unit if role in _UNITS else None, _UNITS.get(role, {"%": 0.01} if role == "duty" else {})
         if role in ("hours", "from", "to") and (clock := re.fullmatch(r"(\d{1,2}):([0-5]\d)(:00)?", text)):
             return (int(clock[1]) + int(clock[2]) / 60) / column.days
-        if (found := _QUANTITY.fullmatch(text)) and found[2].lower() in units:
-            text, unit = found[1], units[found[2].lower()]
+        if (found := _QUANTITY.fullmatch(text)) and (word := "".join(heading_words(found[2].lower()))) in units:
+            text, unit = found[1], units[word]
         try:
             return parse_number(text, self.mark) * (unit or 1) / (column.days if role in ("hours", "energy") else 1)
         except ValueError as error:
@@ -69,8 +71,7 @@ def read_appliances(path: Path) -> tuple[tuple[Appliance, ...], list[Finding]]:
             appliances.append(_appliance(sheet, row))
             findings += _energy_check(sheet, row, appliances[-1])
     if sheet is None:
-        meter = "For meter readings, use `meter` in place of `file`."
-        raise InputError(path, "no row has headings for both power and hours of use.", f"{_EXAMPLE} {meter}")
+        raise InputError(path, "no row has headings for both power and hours of use.", f"{_EXAMPLE} {_FOR_METERS}")
     if not appliances:
         raise InputError(path, "there are no appliances below the headings.", "List one on each row.")
     return tuple(appliances), findings + _unit_check(sheet, appliances)
@@ -151,9 +152,15 @@ def _appliance(sheet: _Sheet, row: Row) -> Appliance:
     if any(row.cells[len(sheet.header) :]):
         remedy = "Put quotation marks round a name or a number that holds the separator."
         raise InputError(place, "this row has more cells than there are headings.", remedy)
+    if parse_stamp(sheet.text(row, "hours")):
+        raise InputError(place, "this is a reading at a time, not an appliance.", _FOR_METERS)
     count = sheet.value(row, "count") if "count" in has else 1
     power = sheet.value(row, "power") if "power" in has else sheet.value(row, "total_power") / (count or 1)
-    raw: dict[str, Any] = {"name": sheet.text(row, "name") or "appliance", "power": power, "count": count}
+    raw: dict[str, Any] = {
+        "name": " ".join(sheet.text(row, "name").split()) or "appliance",
+        "power": power,
+        "count": count,
+    }
     if sheet.text(row, "from") or sheet.text(row, "to"):
         if not has >= {"from", "to"}:
             raise InputError(place, "only one end of the time of use is given.", "Give both From and To columns.")

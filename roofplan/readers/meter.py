@@ -89,7 +89,7 @@ def _days(table: Table, readings: Readings, load: Load, notes: _Notes) -> Second
         raise InputError(
             place, f"this date cannot be read {order}.", "Write all dates one way, and check load.meter_dates."
         )
-    if len(whole) == 1 or np.array_equal(*whole.values()):
+    if len(whole) == 1 or orders["day-first"] == orders["month-first"]:
         return next(iter(whole.values()))
     steady = [order for order, days in whole.items() if _is_steady(days, daily=not readings.stamps[0].clock)]
     if len(steady) != 1:

@@ -4,14 +4,14 @@ import math
 import re
 from collections import Counter
 from dataclasses import dataclass
+from typing import get_args
 
 from roofplan.readers.stamps import DAY, Clock, Stamp, parse_clock, parse_stamp
 from roofplan.readers.table import Row, Table, heading_words, parse_number
 from roofplan.site.errors import InputError, did_you_mean
-from roofplan.site.load import Load
+from roofplan.site.load import Load, MeterUnit
 
-UNITS = {"kwh": "kwh", "mwh": "mwh", "wh": "wh", "kw": "kw", "mw": "mw", "w": "w", "watts": "w", "watt": "w"}
-
+_UNITS = frozenset(get_args(MeterUnit))
 _MISSING = frozenset({"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "?", "missing"})
 _USE = frozenset(
     {"usage", "use", "used", "consumption", "load", "demand", "import", "imported", "verbrauch", "facility"}
@@ -72,7 +72,7 @@ def _dated_rows(table: Table, column: int) -> tuple[Row, list[Row], list[Stamp]]
     dated = [index for index, stamp in enumerate(stamps) if stamp]
     first = next((index for index in dated if all(stamps[index : index + 3])), dated[0])
     above = [row for row in table.rows[max(first - 2, 0) : first] if sum(map(bool, row.cells)) > 1 or row.cell(1)]
-    if len(above) == 2 and any(len(heading_words(cell) - UNITS.keys()) for cell in above[1].cells[column + 1 :]):
+    if len(above) == 2 and any(len(heading_words(cell) - _UNITS) for cell in above[1].cells[column + 1 :]):
         del above[0]  # the lower row holds headings of its own, not just units
     width = max((len(row.cells) for row in above), default=0)
     header = Row(0, tuple(" ".join(row.cell(c) for row in above).strip() for c in range(width)))
@@ -156,7 +156,7 @@ def _value_column(table: Table, load: Load, header: Row, numeric: list[int]) -> 
     if not numeric:
         raise InputError(table.path, "no column holds readings.", "Give a column of times and a column of numbers.")
     likely = [column for column in numeric if not heading_words(header.cell(column)) & _NOT_USE]
-    for telling in (UNITS.keys(), _USE):
+    for telling in (_UNITS, _USE):
         likely = [column for column in likely if heading_words(header.cell(column)) & telling] or likely
     if len(likely) != 1:
         cause = f"it is not clear which column holds the load: {', '.join(list(names)[:12])}."
@@ -165,7 +165,7 @@ def _value_column(table: Table, load: Load, header: Row, numeric: list[int]) -> 
 
 
 def _unit_in(text: str) -> str | None:
-    units = {UNITS[word] for word in heading_words(text) & UNITS.keys()}
+    units = heading_words(text) & _UNITS
     return units.pop() if len(units) == 1 else None
 
 

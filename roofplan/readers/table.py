@@ -9,6 +9,7 @@ import zipfile
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from datetime import datetime, timedelta
 from pathlib import Path
 
 from roofplan.readers.text import decode, read_bytes
@@ -91,7 +92,15 @@ def heading_words(text: str) -> set[str]:
     """The words of a heading, in lower case and without accents: "Durée_(h/jour)" gives duree, h and jour."""
     plain = "".join(char for char in unicodedata.normalize("NFKD", text) if not unicodedata.combining(char))
     spaced = re.sub(r"(?<=[a-z])(?=kWh?\b)|(?<=[a-z][a-jl-z])(?=[A-Z])", " ", plain)
-    return set(re.findall(r"[^\W\d_]+|[#%]", spaced.casefold()))
+    spelt = re.sub(
+        r"(?<![a-z])(kilo|k|mega)?[ _-]?w(?:atts?)?(?:[ _.·-]?(h)(?:ours?|rs?)?)?(?![a-z])", _unit, spaced.casefold()
+    )
+    return set(re.findall(r"[^\W\d_]+|[#%]", spelt))
+
+
+def _unit(found: re.Match[str]) -> str:
+    """One spelling for kW h, k Wh, kilowatt-hours and the like."""
+    return f" {(found[1] or '')[:1]}w{found[2] or ''} "
 
 
 def _evident_mark(cell: str) -> str | None:
@@ -162,6 +171,8 @@ def _workbook_rows(data: bytes, path: Path) -> list[tuple[int, list[str]]]:
 
 
 def _cell_text(cell: object) -> str:
+    if isinstance(cell, datetime) and cell.year < 9999:  # a time made by a formula is off by a hair
+        return str((cell + timedelta(seconds=0.5)).replace(microsecond=0))
     if isinstance(cell, float) and re.fullmatch(r"-?\d+\.\d{3}", repr(cell)):
         return f"{cell!r}0"  # a stored number must never pass for thousands
     return "" if cell is None else str(cell)

@@ -50,7 +50,7 @@ def monthly_figure(hours: Hours) -> Figure:
 def week_figure(hours: Hours) -> Figure:
     first, why = _hardest_week(hours)
     week, clock = slice(first * 24, first * 24 + 169), np.arange(169)
-    has_battery = hours.state_of_charge.any()
+    has_battery = bool(hours.state_of_charge.any())
     figure = _sheet(f"The week with {why}", 5 if has_battery else 4)
     rows = figure.subplots(1 + has_battery, sharex=True, squeeze=False, height_ratios=(3, 1)[: 1 + has_battery])[:, 0]
 

@@ -1,0 +1,136 @@
+import random
+
+import openpyxl
+import pytest
+
+from roofplan.readers.appliances import read_appliances
+from roofplan.site.errors import InputError
+from tests.support import codes, make_site
+
+PLAIN = "Appliance,Power (W),Count,Hours a day\nLampe à DEL,9,10,4.5\nPump,1500,1,0.25\n"
+LISTED = [("Lampe à DEL", 9, 10, 4.5), ("Pump", 1500, 1, 0.25)]
+
+
+@pytest.fixture
+def read(tmp_path):
+    def reader(content):
+        (tmp_path / "loads.csv").write_bytes(content.encode() if isinstance(content, str) else content)
+        return read_appliances(tmp_path / "loads.csv")
+
+    return reader
+
+
+def facts(appliances):
+    return [(item.name, round(item.power, 6), item.count, round(item.hours, 6)) for item in appliances]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        *(PLAIN.encode(encoding) for encoding in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252")),
+        PLAIN.replace("\n", "\r\n"),
+        PLAIN.replace(",", ";").replace(".", ","),
+        PLAIN.replace(",", "\t"),
+        "School loads, 2024\n\n" + PLAIN.replace("\nPump", "\n,,,\n\nPump"),
+        PLAIN + "TOTAL,1509,11,4.75\n",
+        PLAIN + ",1509,11,4.75\n",
+        PLAIN + "Total connected load (W),1590,,\nSafety factor,1.25,,\n",
+        PLAIN.replace("Pump", "Workshop,,,\nAppliance,Power (W),Count,Hours a day\nPump"),
+        "DEVICE;RATING KW;QTY;HRS\nLampe à DEL;0,009;10;4,5\nPump;1,500;1;0,25\n",
+        "Gerät;Anzahl;Leistung [W];Stunden/Tag\nLampe à DEL;10;9;4,5\nPump;1;1.500;0,25\n",
+        "Load,Power,No.,Use\n,(kW),,(min/day)\nLampe à DEL,0.009,10,270\nPump,1.5,1,15\n",
+        "Item,Power,Quantity,Time\nLampe à DEL,9 W,10,4:30\nPump,1.5kW,1,15 min\n",
+        'S. No.,Name,Nos,Watts,Total W,Hours/week,Wh/day\n1,Lampe à DEL,10,9,90,31.5,405\n2,Pump,1,"1,500",1500,1.75,375',
+        "Name,Count,Total power (W),Energy (kWh/day)\nLampe à DEL,10,90,0.405\nPump,1,1500,0.375\n",
+        "Name,Watts,Qty,Hours,Duty cycle (%)\nLampe à DEL,9,10,4.5,100\nPump,1500,1,1,25\n",
+    ],
+)
+def test_a_list_reads_the_same_however_it_is_saved(read, content):
+    appliances, findings = read(content)
+    assert facts(appliances) == LISTED
+    assert all(finding.severity == "info" for finding in findings)
+
+
+def test_a_workbook_joins_the_typed_appliances(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (["Loads"], [], [None, "Appliance", "kW", "Count", "Hours"], [None, "Pump", 1.125, 2, 2]):
+        book.active.append(row)
+    book.save(tmp_path / "loads.xlsx")
+    load = make_site(load={"file": str(tmp_path / "loads.xlsx"), "appliance": [{"power": 100, "hours": 5}]}).load
+    assert (load.mean_daily_kwh, load.peak_w) == (5, 2350)
+
+
+def test_optional_columns(read):
+    (item,), _ = read("Name,W,From,To,Surge (kW),AC/DC,Days per week\nFridge,100,18:30,6,0.6,DC,5\n")
+    assert (item.between, item.hours, item.surge, item.supply, item.days_per_week) == ((18.5, 6), 11.5, 600, "dc", 5)
+
+
+def test_an_appliance_may_be_called_total(read):
+    assert read(PLAIN + "Total station charger,30,1,2\n")[0][-1].power == 30
+
+
+def test_doubts_are_reported(read):
+    assert codes(read("Name,Watts,Hours,Wh\nFan,75,4,3000\n")[1]) == {"load-energy-differs"}
+    assert codes(read("Name,Power,Hours\nFan,75,4\n")[1]) == {"load-unit-assumed"}
+    assert codes(read("Name,Watts,Hours,Room\nFan,75,4,2\nKettle,,,\n")[1]) == {
+        "load-column-unused",
+        "load-row-skipped",
+    }
+
+
+@pytest.mark.parametrize(
+    ("content", "said"),
+    [
+        ("Name;W;Hours\nPump;1.500;2\n", "line 2, column 'W'.*decimal or thousands"),
+        ("Name,W,Hours\nFan,75,2,5\n", "line 2.*more cells"),
+        ("Name,W,Hours\nFan,75,\n", "line 2, column 'Hours'.*empty"),
+        ("Name,W,Hours\nFan,75,4-6\n", "'4-6' is not a number"),
+        ("Name,W,Hours\nFan,75,25\n", "line 2, hours"),
+        ("Name,W,Hours\nFan,-75,2\n", "line 2, power"),
+        ("Name,Power,Hours\nFan,0.075,2\n", "looks like kW"),
+        ("Name,W,Day hours,Night hours\nFan,75,2,3\n", "could each be the hours"),
+        ("Name,W,Hours\nFan,75,2\nLamp;9;4\n", "line 3.*one cell"),
+        ("Name,W,Hours\n", "no appliances"),
+        ("time,kW\n2024-01-01 00:00,5\n", "use `meter`"),
+    ],
+)
+def test_what_cannot_be_read_for_sure_is_refused(read, content, said):
+    with pytest.raises(InputError, match=said):
+        read(content)
+
+
+def garbled(data, seed):
+    """`data` cut short, or with a few bytes changed, dropped or added."""
+    chance, data = random.Random(seed), bytearray(data)
+    if seed % 4 == 0:
+        return bytes(data[: chance.randrange(1, len(data))])
+    for _ in range(chance.randint(1, 5)):
+        at = chance.randrange(len(data))
+        data[at : at + chance.randint(0, 2)] = bytes([chance.choice(b'0019,,;.:-/e"\n\x00\xff')] * chance.randint(0, 2))
+    return bytes(data)
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("kind", ["list", "workbook", "meter", "register"])
+def test_garbled_files_are_read_or_refused_with_a_message(tmp_path, kind):
+    path, refused = tmp_path / "garbled.csv", 0
+    book = openpyxl.Workbook()
+    for row in (["Name", "W", "Count", "Hours"], *LISTED):
+        book.active.append(row)
+    book.save(path)
+    whole = {
+        "list": b"Name,W,Qty,Hours,Wh,From,To,Duty\nFan,75,2,4,600,8,18,1\nLamp,9 W,1,2:30,22.5,18,6,1\nTotal,,,,622",
+        "workbook": path.read_bytes(),
+        "meter": b"date,time,kWh\n"
+        + b"".join(b"01/0%d/24,%d:30,0.%d\n" % (h // 4 + 1, h, h * 7 % 9) for h in range(12)),
+        "register": b"time,kWh\n" + b"".join(b"2024-02-29T%02d:00+01:00,%d\n" % (h, h * h) for h in range(12)),
+    }[kind]
+    for seed in range(60 if kind == "workbook" else 200):
+        path.write_bytes(garbled(whole, seed))
+        try:
+            assert (
+                make_site(load={"file" if kind in ("list", "workbook") else "meter": str(path)}).load.mean_daily_kwh > 0
+            )
+        except InputError:
+            refused += 1
+    assert refused > 20
