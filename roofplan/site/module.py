@@ -67,7 +67,8 @@ class Module(Priced, PartSource):
     @model_validator(mode="after")
     def _completed(self) -> Self:
         sides = {"length": max(self.length, self.width), "width": min(self.length, self.width)}
-        if sides["length"] > 5 or sides["width"] < 0.1:
+        # Only laminates that are rolled out pass 5 m.
+        if sides["length"] > (6 if sides["width"] < 1 else 5) or sides["width"] < 0.1:
             raise ValueError(
                 f'{self.length:g} × {self.width:g} m is no module\'s size. Give metres, or a unit as in "1722 mm".'
             )

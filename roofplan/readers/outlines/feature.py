@@ -36,7 +36,7 @@ class Feature:
     doubt: str = ""
     """Why it may not be meant as an area. It is then taken only if nothing better is there."""
     is_hole: bool = False
-    """Whether another feature has this one as a hole."""
+    """Whether it belongs to another feature, as a hole or a second line along the edge."""
     crs: str | None = None
     """Its own coordinate system, in a format whose layers may differ."""
     ground: float | None = None

@@ -16,7 +16,7 @@ from roofplan.site.sources import PropertyNames
 _FORMATS = "DXF, GeoJSON, KML, KMZ, WKT, CSV, Shapefile, GeoPackage or CityJSON"
 _BY_CONTENT = (
     (r"AutoCAD Binary DXF|\s*(999\s*\n.*\n\s*)*0\s*\n\s*SECTION", "dxf"),
-    (r"SQLite format 3|'\n", "gis"),  # a Shapefile starts with 00 00 27 0A
+    (r"SQLite format 3", "gis"),
     (r'(?s)\s*\{.*("type"\s*:\s*"CityJSON|"CityObjects"\s*:)', "cityjson"),
     (r"[\s\x1e]*(\{|\[\s*\{)", "geojson"),
     (r"(?s)\s*<.*\b(kml|Placemark)\b", "kml"),

@@ -19,6 +19,7 @@ from roofplan.readers.outlines.json_stream import JsonStream
 from roofplan.readers.text import read_chunks
 from roofplan.site.errors import InputError
 
+LEFT_OPEN = "a ring was left open, and has been closed"
 _HELD_WHOLE_BYTES = 1_000_000
 _DEEPEST_COLLECTION = 20
 _NOT_AREAS = {"point": "Point", "multipoint": "Point", "linestring": "Line", "multilinestring": "Line"}
@@ -45,7 +46,7 @@ def geometry_feature(geometry: Any, **fields: Any) -> Feature:
         return Feature(error=str(error), **fields)
     if polygons:
         is_open = not all(is_closed(ring) for part in polygons for ring in part)
-        return Feature(tuple(polygons), repairs=("a ring was left open, and has been closed",) * is_open, **fields)
+        return Feature(tuple(polygons), repairs=(LEFT_OPEN,) * is_open, **fields)
     if loops:
         return Feature(tuple(loops), kind="Line", doubt="a closed line is taken as an area", **fields)
     return Feature(kind=kinds[0], **fields) if kinds else Feature(error="its geometry is empty", **fields)

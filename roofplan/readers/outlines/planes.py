@@ -164,6 +164,8 @@ class _PlaneReader:
             self._say("only-a-rim", f"its holes leave only a rim under {_NARROWEST_M:g} m wide.", remedy)
 
     def _property(self, quantity: Quantity) -> float | None:
+        if self.selection.file.format == "CityJSON" and not getattr(self.entry.properties, quantity, None):
+            return None  # its attributes describe the whole building, and each surface is measured
         value = value_of(quantity, self.feature, self.entry.properties)
         if value is not None and quantity != "lowest":
             key = source_of(quantity, self.feature, self.entry.properties)

@@ -67,6 +67,11 @@ class Reference:
         return np.hstack([plan, points[:, 2:] * self.metres_per_unit]).round(6) + 0.0
 
     @property
+    def is_planar(self) -> bool:
+        """Whether the coordinates are lengths, not degrees."""
+        return self.crs is None or crs_units(self.crs) is not None
+
+    @property
     def metres_per_unit(self) -> float:
         return UNITS[self.units][1]
 

@@ -23,9 +23,9 @@ class CrossingError(ValueError):
         self.where = where
 
 
-def polygons_in(geometry: BaseGeometry) -> list[Polygon]:
+def polygons_in(geometry: BaseGeometry, *, least: float = _NOTHING_M2) -> list[Polygon]:
     parts = shapely.get_parts(shapely.get_parts(geometry))
-    return [part for part in parts if isinstance(part, Polygon) and part.area > _NOTHING_M2]
+    return [part for part in parts if isinstance(part, Polygon) and part.area > least]
 
 
 def mend(rings: Sequence[Floats]) -> tuple[list[Polygon], list[str]]:

@@ -1,0 +1,135 @@
+"""A drawing's entities as chains of points in world coordinates, with every block opened."""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from ezdxf import path as paths
+from ezdxf.entities import DXFGraphic, Hatch, Insert, Line, Mesh, Polyline
+from ezdxf.lldxf.encoding import decode_dxf_unicode, decode_mif_to_unicode, has_mif_encoding
+from ezdxf.render import MeshBuilder
+
+from roofplan.readers.outlines.feature import as_text
+from roofplan.site.errors import InputError
+from roofplan.site.frame import Floats
+from roofplan.site.limits import MAX_BLOCK_DEPTH, MAX_DRAWING_VERTICES
+
+_CHAINS = {"LWPOLYLINE", "POLYLINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE"}
+_FACES = {"3DFACE", "SOLID", "TRACE"}
+_OPAQUE = {"REGION", "3DSOLID", "BODY", "ACAD_PROXY_ENTITY"}
+_SAG_SHARE = 1e-4
+"""How far a chord may stray from its curve, as a share of the entity's size."""
+_CURVE_COST = 20
+"""What a chain counts for against the vertex limit, beside its points: each takes time to handle."""
+
+
+class Curve(NamedTuple):
+    layer: str
+    points: Floats
+    """Rows of [x, y, z]. A closed entity ends where it began."""
+    is_fill: bool = False
+    """Whether it bounds a hatch or a face, and so may only repeat a drawn line."""
+
+
+def layer_name(raw: str) -> str:
+    return as_text(decode_dxf_unicode(decode_mif_to_unicode(raw) if has_mif_encoding(raw) else raw)) or "0"
+
+
+class Tracer:
+    def __init__(self, path: Path) -> None:
+        self.unread: set[str] = set()
+        self._path = path
+        self._blocks: dict[str, list[Curve]] = {}
+        self._sizes: dict[str, int] = {}
+
+    def curves(self, entities: Iterable[DXFGraphic]) -> list[Curve]:
+        entities = list(entities)
+        self._check_size(self._least_size(entities, ()))
+        return self._traced(entities)
+
+    def _least_size(self, entities: Iterable[DXFGraphic], within: tuple[str, ...]) -> int:
+        """A floor on the size with blocks opened, found without opening them."""
+        size = 0
+        for entity in entities:
+            if not isinstance(entity, Insert):
+                size += _CURVE_COST * (entity.dxftype() in (*_CHAINS, *_FACES, "LINE"))
+            elif (block := entity.block()) is not None:
+                if block.name in within or len(within) >= MAX_BLOCK_DEPTH:
+                    fault = "holds itself" if block.name in within else f"lies over {MAX_BLOCK_DEPTH} blocks deep"
+                    raise InputError(self._path, f"block '{block.name}' {fault}.", "Explode the blocks in CAD.")
+                if block.name not in self._sizes:
+                    self._sizes[block.name] = self._least_size(block, (*within, block.name))
+                size += self._sizes[block.name] * entity.mcount
+        return size
+
+    def _check_size(self, size: int) -> None:
+        if size > MAX_DRAWING_VERTICES:
+            cause = (
+                f"with its blocks opened, the drawing passes the limit of {MAX_DRAWING_VERTICES:,} vertices "
+                f"or {MAX_DRAWING_VERTICES // _CURVE_COST:,} entities."
+            )
+            raise InputError(self._path, cause, "Save the roof's layers as a drawing of their own.")
+
+    def _traced(self, entities: Iterable[DXFGraphic]) -> list[Curve]:
+        curves, size = [], 0
+        for entity in entities:
+            if entity.dxf.get("invisible", 0):
+                continue
+            layer = layer_name(entity.dxf.get("layer", "0"))
+            for curve in self._inserted(entity, layer) if isinstance(entity, Insert) else self._drawn(entity, layer):
+                size += len(curve.points)
+                self._check_size(size)
+                if (abs(curve.points) < 1e12).all():
+                    curves.append(curve)
+                else:
+                    self.unread.add(f"{entity.dxftype()} on layer {layer}")
+        return curves
+
+    def _inserted(self, insert: Insert, layer: str) -> Iterator[Curve]:
+        block = insert.block()
+        if block is None or (block.block is not None and block.block.is_xref):
+            self.unread.add(f"the external or missing block {insert.dxf.name}")
+            return
+        if block.name not in self._blocks:
+            self._blocks[block.name] = self._traced(block)
+        if not self._blocks[block.name]:
+            return
+        for copy in insert.multi_insert() if insert.mcount > 1 else [insert]:
+            matrix = np.array(list(copy.matrix44().rows()))
+            for curve in self._blocks[block.name]:
+                # What is drawn on layer 0 in a block takes the layer that the block is inserted on.
+                own = layer if curve.layer == "0" else curve.layer
+                yield Curve(own, curve.points @ matrix[:3, :3] + matrix[3, :3], curve.is_fill)
+
+    def _drawn(self, entity: DXFGraphic, layer: str) -> list[Curve]:
+        kind = entity.dxftype()
+        try:
+            if isinstance(entity, Line):
+                return [Curve(layer, np.array([entity.dxf.start.xyz, entity.dxf.end.xyz]))]
+            if isinstance(entity, Mesh | Polyline) and (mesh := _mesh(entity)) is not None:
+                faces = [np.array([corner.xyz for corner in (*face, face[0])]) for face in mesh.faces_as_vertices()]
+                return [Curve(layer, face, is_fill=True) for face in faces]
+            if isinstance(entity, Hatch) or kind in (*_CHAINS, *_FACES, "MPOLYGON"):
+                is_hatch = kind in ("HATCH", "MPOLYGON")
+                traced = paths.from_hatch(entity) if is_hatch else [paths.make_path(entity)]  # type: ignore[arg-type]
+                return [Curve(layer, _flattened(one), kind not in _CHAINS) for one in traced if len(one)]
+            if kind in _OPAQUE:
+                self.unread.add(f"{kind} on layer {layer}")
+        except (ArithmeticError, ValueError, TypeError, IndexError, RecursionError):
+            self.unread.add(f"{kind} on layer {layer}")
+        return []
+
+
+def _mesh(entity: Mesh | Polyline) -> MeshBuilder | None:
+    if isinstance(entity, Mesh):
+        return MeshBuilder.from_mesh(entity)
+    return MeshBuilder.from_polyface(entity) if entity.is_poly_face_mesh or entity.is_polygon_mesh else None  # type: ignore[arg-type]
+
+
+def _flattened(path: paths.Path) -> Floats:
+    controls = np.array([vertex.xyz for vertex in path.control_vertices()])
+    if not path.has_curves or not (abs(controls) < 1e12).all():
+        return controls
+    sag = max(float(np.ptp(controls, axis=0).max()) * _SAG_SHARE, float(abs(controls).max()) * 1e-12, 1e-12)
+    return np.array([vertex.xyz for vertex in path.flattening(sag, segments=8)])

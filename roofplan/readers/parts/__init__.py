@@ -1,0 +1,1 @@
+"""Ratings of parts, from PVsyst files, the CEC tables and catalogues."""
