@@ -11,11 +11,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from roofplan.electrical.groups import Group
+from roofplan.electrical.paths import Path, Paths
 from roofplan.layout.result import Ints
 from roofplan.site.frame import Floats
 
-_JUMPER_PENALTY = 0.5  # metres of cable that are worth saving a pair of connectors
 _SHORTEST_FOLDED = 4
+_FEW_STRINGS, _STARTS = 30, 3  # so small a group can afford to improve several first guesses
 _SAME_LINE = 0.3
 _ROW_REACH = 1.6  # rows further apart than this many usual pitches are not neighbours
 
@@ -29,8 +30,14 @@ def chain_modules(group: Group, lengths: Sequence[int], home: Floats) -> list[In
     options = [runs]
     if max(lengths) >= _SHORTEST_FOLDED and len(runs) > 1:
         options += [_paired(group, runs, direction) for direction in (1, -1)]
-    tried = [[_ordered(group, members, home) for members in _cut(group, strips, lengths, home)] for strips in options]
-    return [path for path, _ in min(tried, key=lambda strings: sum(cost for _, cost in strings))]
+    cuts = [_cut(group, strips, lengths, home) for strips in options]
+    is_small = len(lengths) <= _FEW_STRINGS
+    if is_small:
+        cuts += [_back_and_forth(group, lengths, along, across) for along in (1, -1) for across in (1, -1)]
+    paths = Paths(group, home)
+    tried = sorted(([paths.through(members.tolist()) for members in cut] for cut in cuts), key=_cost)
+    best = min((paths.improved(strings) for strings in tried[: _STARTS if is_small else 1]), key=_cost)
+    return [np.array(string.modules) for string in best]
 
 
 def gather(places: Floats, home: Floats, sizes: Sequence[int]) -> list[Ints]:
@@ -45,6 +52,17 @@ def gather(places: Floats, home: Floats, sizes: Sequence[int]) -> list[Ints]:
         waiting[size : len(head)] = np.delete(head, nearest)
         waiting = waiting[size:]
     return sets
+
+
+def _cost(strings: list[Path]) -> float:
+    return sum(string.cost for string in strings)
+
+
+def _back_and_forth(group: Group, lengths: Sequence[int], along: int, across: int) -> list[Ints]:
+    """Row after row from one corner, which is hard to beat where a string spans several whole rows."""
+    rows = np.unique(across * group.points[:, 1].round(1), return_inverse=True)[1]
+    order = np.lexsort((along * group.points[:, 0] * (-1) ** rows, rows))
+    return np.split(order, np.cumsum(sorted(lengths))[:-1])
 
 
 def _boxes(group: Group, parts: list[Ints]) -> tuple[Floats, Floats]:
@@ -119,27 +137,3 @@ def _cut(group: Group, strips: list[Ints], lengths: Sequence[int], home: Floats)
             pool = np.delete(pool, slice(start, start + spare))
         strings += np.split(pool, ends[1:])[:-1]
     return strings
-
-
-def _ordered(group: Group, members: Ints, home: Floats) -> tuple[Ints, float]:
-    """The cheapest way found through `members`, a stretch of a run at a time, and its metres of cable."""
-    members = np.sort(members)
-    stretches = np.split(members, np.flatnonzero((np.diff(members) != 1) | (np.diff(group.runs[members]) != 0)) + 1)
-    ends = np.array([stretch[side] for stretch in stretches for side in (0, -1)])
-    jumps = group.jumps(ends[:, None], ends[None, :])
-    costs = (jumps + _JUMPER_PENALTY * (jumps > 0)).tolist()
-    apart = np.abs(group.points[ends, None] - group.points[None, ends]).sum(axis=-1)
-    leads = (2 * np.minimum.outer(home[ends], home[ends]) + apart).tolist()
-
-    def walk(start: int) -> tuple[float, list[int]]:
-        """Enter at one end, leave by the other (`end ^ 1`), and go on to the nearest stretch."""
-        entered, cost, left = [start], 0.0, [end for end in range(len(ends)) if end // 2 != start // 2]
-        while left:
-            onward = costs[entered[-1] ^ 1]
-            entered.append(min(left, key=onward.__getitem__))
-            cost += onward[entered[-1]]
-            left = [end for end in left if end // 2 != entered[-1] // 2]
-        return cost + leads[start][entered[-1] ^ 1], entered
-
-    cost, entered = min(map(walk, range(len(ends))))
-    return np.concatenate([stretches[end // 2][:: -1 if end % 2 else 1] for end in entered]), cost

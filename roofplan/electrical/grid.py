@@ -16,7 +16,7 @@ from roofplan.layout.result import Ints, Mask, RoofLayout
 from roofplan.site.frame import Floats
 
 # What a metre costs. Along a row or a walkway it is 1.
-_OPEN_ROOF, _ACROSS_MODULES, _BLOCKED = 1.1, 1.3, 200.0
+_OPEN_ROOF, _ACROSS_MODULES, _BLOCKED = 1.2, 1.45, 200.0
 _TURN = 2.5
 _SHARED_DISCOUNT = 0.35
 _PITCH, _NEAREST_LINES, _MOST_FILLED = 1.2, 0.45, 300

@@ -2,10 +2,12 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+from shapely import Polygon, affinity, prepare
 
-from roofplan.layout.result import Ints, Mask, Modules
+from roofplan.layout.result import Ints, Layout, Mask, Modules
 from roofplan.site.frame import Floats
 
 _SAME_FACING = math.cos(math.radians(1))
@@ -26,17 +28,26 @@ class Group:
     runs: Ints
     axes: Floats
     """Columns: those directions."""
+    outline: Polygon
+    """The roof's, in that frame."""
 
     def __len__(self) -> int:
         return len(self.modules)
 
-    def jumps(self, first: Ints, second: Ints) -> Floats:
-        """Metres of cable from each module to its partner, by square turns; 0 where their own leads reach."""
-        apart = np.abs(self.points[first] - self.points[second])
-        gaps = apart - self.halves[first] - self.halves[second]
-        touching = (gaps.max(axis=-1) <= _TOUCHING) & (gaps.min(axis=-1) < -_TOUCHING / 2)
-        beside = (self.runs[first] == self.runs[second]) & (np.abs(first - second) == 1)
-        return np.where(touching | beside, 0.0, apart.sum(axis=-1))
+    def jump(self, first: int, second: int) -> float:
+        """Metres of cable between two modules, by square turns; 0 where their own leads reach."""
+        u, v, half_u, half_v, run = self._rows[first]
+        other_u, other_v, other_half_u, other_half_v, other_run = self._rows[second]
+        if run == other_run and abs(first - second) == 1:
+            return 0.0
+        along, across = abs(u - other_u), abs(v - other_v)
+        gap_u, gap_v = along - half_u - other_half_u, across - half_v - other_half_v
+        touching = gap_u <= _TOUCHING and gap_v <= _TOUCHING and min(gap_u, gap_v) < -_TOUCHING / 2
+        return 0.0 if touching else along + across
+
+    @cached_property
+    def _rows(self) -> list[list[float]]:
+        return np.column_stack([self.points, self.halves, self.runs]).tolist()
 
 
 def row_axes(corners: Floats) -> Floats:
@@ -45,8 +56,8 @@ def row_axes(corners: Floats) -> Floats:
     return np.array([[x, -y], [y, x]]) / math.hypot(x, y)
 
 
-def group_modules(modules: Modules) -> list[Group]:
-    groups = []
+def group_modules(layout: Layout) -> list[Group]:
+    modules, groups = layout.modules, []
     order = np.argsort(modules.roof, kind="stable")
     for left in np.split(order, np.flatnonzero(np.diff(modules.roof[order])) + 1):
         while len(left):
@@ -56,7 +67,9 @@ def group_modules(modules: Modules) -> list[Group]:
             corners = modules.corners[members, :, :2] @ axes
             halves = np.ptp(corners, axis=1) / 2
             roof = int(modules.roof[members[0]])
-            groups.append(Group(roof, members, corners.mean(axis=1), halves, modules.run[members], axes))
+            outline = affinity.affine_transform(layout.roofs[roof].outline, [*axes.T.ravel(), 0, 0])
+            prepare(outline)
+            groups.append(Group(roof, members, corners.mean(axis=1), halves, modules.run[members], axes, outline))
     return groups
 
 

@@ -1,6 +1,7 @@
 """The cable of one string: its two leads, and the jumpers between its modules."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -18,11 +19,6 @@ class Leads:
     negative: Floats
     jumpers: tuple[Floats, ...]
 
-    @property
-    def conductor_length(self) -> float:
-        """Metres of single cable, before any allowance."""
-        return sum(map(route_length, (self.positive, self.negative, *self.jumpers)))
-
 
 def string_leads(router: Router, group: Group, path: Ints, combiner: Floats | None = None) -> Leads:
     """Both leads meet at one of the string's modules and go on together, which keeps the loop small against lightning.
@@ -32,11 +28,14 @@ def string_leads(router: Router, group: Group, path: Ints, combiner: Floats | No
     modules, points = group.modules[path], group.points[path]
     centres = router.layout.modules.centres[modules]
     onward = router.distances[modules] if combiner is None else np.abs((centres - combiner)[:, :2] @ group.axes).sum(1)
-    to_first, to_last = (np.abs(points - points[end]).sum(axis=1) for end in (0, -1))
+    # Where the distances onward differ by more than the square way between two modules, that way is not clear.
+    to_first, to_last = (
+        np.maximum(np.abs(points - points[end]).sum(1), np.abs(onward - onward[end])) for end in (0, -1)
+    )
     meeting = centres[np.argmin((2 * onward + to_first + to_last).round(6))]
     together = router.route(group.roof, meeting) if combiner is None else router.link(group.roof, meeting, combiner)
     first, last = (joined(router.link(group.roof, centres[end], meeting), together) for end in (0, -1))
-    jumps = np.flatnonzero(group.jumps(path[:-1], path[1:]))
+    jumps = [step for step, pair in enumerate(pairwise(path.tolist())) if group.jump(*pair)]
     jumpers = tuple(router.link(group.roof, centres[step], centres[step + 1]) for step in jumps)
     if route_length(first) < route_length(last):
         return Leads(modules[::-1], first, last, jumpers)

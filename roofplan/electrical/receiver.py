@@ -18,7 +18,7 @@ Part = TypeVar("Part", bound=ArrayInputs)
 _GENERIC_KW = (0.7, 1, 1.5, 2, 2.5, 3, 3.6, 4, 5, 6, 8, 10, 12, 15, 17, 20, 25, 30, 36, 40, 50, 60, 75, 90, 100, 110)
 _GENERIC_CONTROLLER_CURRENT = 60
 _MOST_INPUTS_ADDED = 4
-_SMALL_INVERTER = 6000
+SMALL_INVERTER = 6000
 _VOLTAGE_CLASSES = {
     "mppt": (150, 250, 450, 600, 1000),
     "pwm": (50, 100, 150, 250, 450, 600),
@@ -98,9 +98,10 @@ def inverter_receiver(
     wanted = watts / site.sizing.dc_ac_ratio / count / 1000
     sized = sizing.inverter_power if count == sizing.inverters else None
     power = part.power or sized or 1000 * (next_rating(_GENERIC_KW, wanted) or math.ceil(wanted))
-    small = power <= _SMALL_INVERTER
+    small = power <= SMALL_INVERTER
+    lowest = 70 if small else 150 if power <= 25_000 else 200
     limit = part.max_voltage or max(600 if small else 1000, part.mppt_max or 0, part.mppt_min or 0)
-    guesses: dict[str, Any] = {"power": power, "max_voltage": limit, "mppt_min": min(80 if small else 200, limit / 3)}
+    guesses: dict[str, Any] = {"power": power, "max_voltage": limit, "mppt_min": min(lowest, limit / 3)}
     if part.max_voltage is None:
         strings = 1 if small else 2
         facings = min(math.ceil(len(groups) / count), _MOST_INPUTS_ADDED)
@@ -133,7 +134,7 @@ def ac_supply(part: Inverter, power: float, code: Code) -> tuple[int, float]:
     elif part.ac_voltage:
         phases = 3 if part.ac_voltage > 300 or part.ac_voltage == 208 else 1
     else:
-        phases = 3 if power > (12_000 if code == "nec" else _SMALL_INVERTER) else 1
+        phases = 3 if power > (12_000 if code == "nec" else SMALL_INVERTER) else 1
     usual = {"iec": {1: 230, 3: 400}, "nec": {1: 240, 3: 480}}[code][phases]
     return phases, part.ac_voltage or usual
 

@@ -10,13 +10,21 @@ from roofplan.electrical.allocation import Allocation, Bundle, Capacity, allocat
 from roofplan.electrical.chains import chain_modules, gather
 from roofplan.electrical.groups import Group
 from roofplan.electrical.ratings import Ratings
-from roofplan.electrical.receiver import Receiver, controller_receiver, inverter_receiver, uses_controllers
+from roofplan.electrical.receiver import (
+    SMALL_INVERTER,
+    Receiver,
+    controller_receiver,
+    inverter_receiver,
+    uses_controllers,
+)
 from roofplan.electrical.window import Window, string_window
 from roofplan.layout.result import Ints
 from roofplan.site.findings import Progress
 from roofplan.site.frame import Floats
 from roofplan.site.model import Site
 from roofplan.sizing.result import Sizing
+
+_MOST_SMALL_INVERTERS = 6
 
 
 @dataclass(frozen=True)
@@ -51,12 +59,21 @@ def choose_scheme(site: Site, sizing: Sizing, ratings: Ratings, groups: list[int
     first = _scheme(site, sizing, ratings, receiver, groups, receiver.count)
     if receiver.kind == "controller" or receiver.count_is_given or (site.inverter and site.inverter.power):
         return first
-    # Inverters whose power is ours to choose get smaller as they get more.
-    scheme = first
-    while len(scheme.allocation.devices) > scheme.receiver.count:
-        smaller = inverter_receiver(site, sizing, ratings, groups, len(scheme.allocation.devices))
-        scheme = _scheme(site, sizing, ratings, smaller, groups, first.first_count)
-    return scheme
+
+    def settled(scheme: Scheme) -> Scheme:
+        """Inverters whose power is ours to choose get smaller as they get more."""
+        count = len(scheme.allocation.devices)
+        return settled(with_count(count)) if count > scheme.receiver.count else scheme
+
+    def with_count(count: int) -> Scheme:
+        inverters = inverter_receiver(site, sizing, ratings, groups, count)
+        return _scheme(site, sizing, ratings, inverters, groups, first.first_count)
+
+    options = [settled(first)]
+    small = math.ceil(sum(groups) * ratings.power / site.sizing.dc_ac_ratio / SMALL_INVERTER)
+    if any(options[0].allocation.unstrung) and receiver.count < small <= _MOST_SMALL_INVERTERS:
+        options.append(settled(with_count(small)))  # small inverters take shorter strings
+    return min(options, key=lambda scheme: sum(scheme.allocation.unstrung))
 
 
 def _scheme(site: Site, sizing: Sizing, ratings: Ratings, receiver: Receiver, groups: list[int], first: int) -> Scheme:

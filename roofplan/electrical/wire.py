@@ -42,7 +42,7 @@ def wire(site: Site, layout: Layout, sizing: Sizing, *, progress: Progress = no_
         raise InputError(site.place(), f"stringing needs {', '.join(missing)}.", "Give them from the datasheet.")
     if not layout.module_count:
         return Wiring(layout, (), (), (), 0, 0, 0)
-    groups = group_modules(layout.modules)
+    groups = group_modules(layout)
     scheme = choose_scheme(site, sizing, module_ratings(site), [len(group) for group in groups])
     unstrung = scheme.allocation.unstrung
     kept = layout.keeping(without_leftovers(layout.modules, groups, unstrung)) if any(unstrung) else layout
@@ -70,7 +70,7 @@ def _regrouped(groups: list[Group], unstrung: tuple[int, ...], kept: Layout) -> 
         return dict(enumerate(groups))
     waiting = {index: len(group) - left for index, (group, left) in enumerate(zip(groups, unstrung, strict=True))}
     found = {}
-    for group in group_modules(kept.modules):
+    for group in group_modules(kept):
         index = next(key for key, size in waiting.items() if size == len(group) and groups[key].roof == group.roof)
         found[index] = group
         del waiting[index]

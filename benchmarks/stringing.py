@@ -1,0 +1,111 @@
+"""String cable against row-by-row stringing, and how the time to wire grows with the array.
+
+    python benchmarks/stringing.py [FOOTPRINTS.geojson] [--every N]
+
+The two baselines cut the same string lengths from the same modules, taken row after row: each row from the left, or
+back and forth. All three are routed to the same equipment by the same router, and measured as leads plus jumpers.
+"""
+
+import argparse
+import json
+import time
+from pathlib import Path
+
+import numpy as np
+
+from roofplan.electrical.groups import Group, group_modules
+from roofplan.electrical.leads import string_leads
+from roofplan.electrical.result import Wiring
+from roofplan.electrical.routes import Router, route_length
+from roofplan.electrical.wire import wire
+from roofplan.layout.arrange import lay_out
+from roofplan.layout.result import Ints
+from roofplan.readers.site_file import build_site, load_site
+from roofplan.site.model import Site
+from roofplan.sizing.system import size_system
+
+LEAST_SAVING, MOST_TIME_RATIO = 0.10, 12
+
+
+def row_by_row(group: Group, *, back_and_forth: bool) -> Ints:
+    along, across = group.points.T
+    rows = np.unique(across.round(2), return_inverse=True)[1]
+    return np.lexsort((np.where(back_and_forth & (rows % 2 == 1), -along, along), rows))
+
+
+def baseline_metres(site: Site, wiring: Wiring, *, back_and_forth: bool) -> float:
+    equipment = next(device.position for device in wiring.devices if device.kind == "inverter")
+    router, metres = Router(wiring.layout, equipment, site.electrical.cable_clearance), 0.0
+    for group in group_modules(wiring.layout):
+        members = set(group.modules.tolist())
+        lengths = sorted(len(string.modules) for string in wiring.strings if string.modules[0] in members)
+        for path in np.split(row_by_row(group, back_and_forth=back_and_forth), np.cumsum(lengths)[:-1]):
+            leads = string_leads(router, group, path)
+            metres += sum(map(route_length, (leads.positive, leads.negative, *leads.jumpers)))
+    return metres
+
+
+def planned_metres(wiring: Wiring) -> float:
+    cables = [cable for cable in wiring.cables if cable.return_route is not None]
+    return sum(route_length(way) for cable in cables for way in (cable.route, cable.return_route, *cable.jumpers))
+
+
+def compare(path: Path, every: int) -> bool:
+    features = json.loads(path.read_text(encoding="utf-8"))["features"][::every]
+    totals = []
+    for feature in features:
+        name = str(feature.get("id") or feature["properties"]["id"])
+        site = load_site(path, {"roof.feature": [name], "electrical.combiners": "none"})
+        layout = lay_out(site)
+        if not layout.module_count:
+            continue
+        wiring = wire(site, layout, size_system(site, placed=layout.module_count))
+        if wiring.strings:
+            baselines = [baseline_metres(site, wiring, back_and_forth=turning) for turning in (False, True)]
+            totals.append([wiring.layout.module_count, planned_metres(wiring), *baselines])
+    modules, planned, *baselines = np.array(totals).T
+    print(f"{len(totals)} roofs, {modules.sum():,.0f} modules: {planned.sum():,.0f} m of string cable")
+    for name, metres in zip(("each row from the left", "back and forth"), baselines, strict=True):
+        savings = 1 - planned / metres
+        print(
+            f"  {name}: {metres.sum():,.0f} m; saved {1 - planned.sum() / metres.sum():.1%} in all, "
+            f"{np.median(savings):.1%} on the median roof, {savings.min():.1%} on the worst"
+        )
+    return all(planned.sum() <= (1 - LEAST_SAVING) * metres.sum() for metres in baselines)
+
+
+def seconds_to_wire(modules: int) -> float:
+    """On a flat roof that just holds them, with a courtyard and a plant room for every 500 modules."""
+    side = (modules * 4.6) ** 0.5
+
+    def box(x: float, y: float, size: float) -> list[list[float]]:
+        return [[x, y], [x + size, y], [x + size, y + size], [x, y + size]]
+
+    spots = np.random.default_rng(1).uniform(0.05, 0.9, (modules // 500, 2)) * side
+    obstacles = [{"outline": box(x, y, 3), "height": 1} for x, y in spots.tolist()]
+    roof = {"outline": box(0, 0, side), "holes": [box(0.3 * side, 0.3 * side, 0.1 * side)], "obstacle": obstacles}
+    raw = {"location": {"latitude": 40}, "roof": [roof], "layout": {"tilt": 10, "modules": modules}}
+    site = build_site(raw, Path("site.toml"))
+    layout = lay_out(site)
+    assert layout.module_count == modules
+    sizing, times = size_system(site, placed=modules), []
+    for _ in range(3):
+        start = time.process_time()
+        wire(site, layout, sizing)
+        times.append(time.process_time() - start)
+    return min(times)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("footprints", type=Path, nargs="?", help="GeoJSON of buildings; without it, only the timing")
+    parser.add_argument("--every", type=int, default=1, help="take only every Nth building")
+    arguments = parser.parse_args()
+    shorter = compare(arguments.footprints, arguments.every) if arguments.footprints else True
+    small, large = seconds_to_wire(2000), seconds_to_wire(20_000)
+    print(f"2,000 modules: {small:.2f} s; 20,000: {large:.2f} s; ratio {large / small:.1f}")
+    raise SystemExit(not (shorter and large <= MOST_TIME_RATIO * small))
+
+
+if __name__ == "__main__":
+    main()
