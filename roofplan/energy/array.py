@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 # than the 4 K of PVWatts' roof mount.
 _FLUSH_HEATING = ((0, 0.025, 0.05, 0.1), (18, 11, 6, 4))
 _WIND_SHEAR = 1 / 7
+_RESISTIVE_RELIEF = 1.5  # a series loss of 4.5 % in full sun, against the usual 3 % lost at 200 W/m²
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,7 +100,7 @@ def _heating(mounting: str | None, standoff: float) -> float:
 
 def expose(site: Site, weather: WeatherYear, planes: Planes, layout: Layout | None, progress: Progress) -> Exposure:
     settings, losses, module = site.weather or Weather(), site.losses, site.module
-    light = light_on(planes.tilts, planes.azimuths, weather, settings.sky, settings.albedo)
+    light = light_on(planes.tilts, planes.azimuths, weather, settings, is_coated=losses.glass == "coated")
     month, shade = MONTH_OF_HOUR[light.hours], None
     unshaded = np.ones_like(light.incident)
     if layout is not None and losses.shade != "none":
@@ -110,13 +111,11 @@ def expose(site: Site, weather: WeatherYear, planes: Planes, layout: Layout | No
     incident, transmitted = ((parts * unshaded).sum(axis=1) for parts in (light.incident, light.transmitted))
     clear, clean, bare = 1 - losses.far_shade, 1 - twelve(losses.soiling)[month], 1 - twelve(losses.snow)[month]
     cell = _cell_temperature(site, weather, planes, incident * clear, light.hours)
-    # The PVWatts model, with an efficiency that falls with the logarithm of the light, as the voltage does.
-    dimness = np.log(1000 / np.maximum(transmitted * clear * clean, 1)) / np.log(5)
     factors = {
         "far_shade": clear,
         "soiling": clean,
         "snow": bare,
-        "low_light": np.maximum(1 - losses.low_light * np.maximum(dimness, 0), 0),
+        "low_light": np.maximum(1 - losses.low_light * _dimness(transmitted * clear * clean), 0),
         "temperature": np.maximum(1 + module.power_coefficient * (cell - 25), 0),
     }
     gain, counts = np.full_like(incident, module.power / 1e6), planes.counts
@@ -126,6 +125,15 @@ def expose(site: Site, weather: WeatherYear, planes: Planes, layout: Layout | No
         gain = gain * factor
         stages[name] = counts @ (transmitted * gain)
     return Exposure(planes, light, shade, gain, stages, cell)
+
+
+def _dimness(irradiance: Floats) -> Floats:
+    """The shape of the efficiency lost in weak light: 0 at 1000 W/m² and 1 at 200.
+
+    The voltage falls with the logarithm of the light, while the series resistance costs less in step with it.
+    """
+    suns = np.maximum(irradiance, 1) / 1000
+    return (1 + 0.8 * _RESISTIVE_RELIEF) * np.log(suns) / np.log(0.2) - _RESISTIVE_RELIEF * (1 - suns)
 
 
 def _unshaded_shares(shade: "Shade", planes: Planes, hours: Ints) -> Floats:

@@ -81,7 +81,7 @@ class Production:
     losses: tuple[Loss, ...]
     planes: tuple[PlaneYield, ...]
     degradation: float
-    """The fall in output in each later year."""
+    """The share of the first year's output that is lost in each later year."""
     weather_source: str
     layout: Layout | None = None
     """The modules that `module_kwh` is for; None when there are none on a roof."""
@@ -117,4 +117,4 @@ class Production:
 
     def kwh_in_year(self, year: int) -> float:
         """AC energy in a later year; the first is year 1."""
-        return self.ac_kwh * (1 - self.degradation) ** (year - 1)
+        return self.ac_kwh * max(1 - self.degradation * (year - 1), 0)

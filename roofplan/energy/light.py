@@ -1,13 +1,12 @@
 """Sunlight on tilted planes, in the parts that shade treats differently."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
 from roofplan.layout.result import Ints
 from roofplan.site.frame import Floats
-from roofplan.site.weather import SkyModel, WeatherYear
+from roofplan.site.weather import Weather, WeatherYear
 
 DIRECT, SKY, HORIZON, GROUND = range(4)
 
@@ -15,6 +14,7 @@ DIRECT, SKY, HORIZON, GROUND = range(4)
 NIGHT_ZENITH = 98
 # An hour of sunrise or sunset gets its light from just above the horizon, wherever the sun is at its middle.
 LOWEST_ZENITH = 89
+_COATING_INDEX = 1.29
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,21 +31,21 @@ class Light:
     """What passes the glass."""
 
 
-def light_on(tilts: Floats, azimuths: Floats, weather: WeatherYear, sky: SkyModel, albedo: float) -> Light:
+def light_on(tilts: Floats, azimuths: Floats, weather: WeatherYear, settings: Weather, *, is_coated: bool) -> Light:
     """Transpose the weather to planes of the given tilts and compass azimuths, in degrees."""
     hours = np.flatnonzero(weather.ghi + weather.dni + weather.dhi > 0)
-    parts = np.zeros((2, len(tilts), 4, len(hours)))
-    if len(hours):
-        reflected = weather.ghi[hours] * albedo
-        for index, (tilt, azimuth) in enumerate(zip(tilts, azimuths, strict=True)):
-            parts[:, index] = _plane(float(tilt), float(azimuth), weather, hours, sky, reflected)
-    return Light(hours, parts[0], parts[1])
+    incident, transmitted = np.zeros((2, len(tilts), 4, len(hours)))
+    for index, (tilt, azimuth) in enumerate(zip(tilts, azimuths, strict=True) if len(hours) else ()):
+        incident[index], incidence = _plane(tilt, azimuth, weather, hours, settings)
+        transmitted[index] = incident[index] * _transmission(tilt, incidence, is_coated)
+    return Light(hours, incident, transmitted)
 
 
-def _plane(tilt: float, azimuth: float, weather: WeatherYear, hours: Ints, sky: SkyModel, reflected: Floats) -> Floats:
-    from pvlib import atmosphere, iam, irradiance
+def _plane(tilt: float, azimuth: float, weather: WeatherYear, hours: Ints, settings: Weather) -> tuple[Floats, Floats]:
+    """The four parts, and the angle of the beam to the normal."""
+    from pvlib import atmosphere, irradiance
 
-    sun = weather.sun
+    sun, sky = weather.sun, settings.sky
     is_day = sun.zenith[hours] < NIGHT_ZENITH
     zenith, bearing = np.minimum(sun.zenith[hours], LOWEST_ZENITH), sun.azimuth[hours]
     dni, dhi = weather.dni[hours] * is_day, weather.dhi[hours]
@@ -65,20 +65,16 @@ def _plane(tilt: float, azimuth: float, weather: WeatherYear, hours: Ints, sky: 
         even, horizon = np.maximum(even + np.minimum(horizon, 0), 0), np.maximum(horizon, 0)
     incidence = irradiance.aoi(tilt, azimuth, zenith, bearing)
     direct = dni * np.maximum(np.cos(np.radians(incidence)), 0) + circumsolar
-    incident = np.array([direct, even, horizon, reflected * (1 - sky_view)])
-    transmitted = incident * np.array([1, *_diffuse_transmission(round(tilt))])[:, None]
-    transmitted[DIRECT] *= iam.physical(incidence)
-    return np.array([incident, transmitted])
+    return np.array([direct, even, horizon, weather.ghi[hours] * settings.albedo * (1 - sky_view)]), incidence
 
 
-@lru_cache(maxsize=128)
-def _diffuse_transmission(tilt: int) -> tuple[float, float, float]:
-    """The share of sky, horizon and ground light that passes plain glass, against light that comes square on.
+def _transmission(tilt: float, incidence: Floats, is_coated: bool) -> Floats:
+    """The share of each part that passes the glass, against light that comes square on, by Fresnel's equations.
 
-    Sky and ground take the effective angles of Brandemuehl and Beckman (1980).
+    Diffuse light takes the effective angles of Brandemuehl and Beckman (1980).
     """
     from pvlib.iam import physical
 
-    sky = physical(59.7 - 0.1388 * tilt + 0.001497 * tilt**2)
-    ground = physical(90 - 0.5788 * tilt + 0.002693 * tilt**2)
-    return float(sky), float(ground), float(ground)
+    sky, low = 59.7 - 0.1388 * tilt + 0.001497 * tilt**2, 90 - 0.5788 * tilt + 0.002693 * tilt**2
+    shares = physical(np.r_[sky, low, low, incidence], n_ar=_COATING_INDEX if is_coated else None)
+    return np.array(np.broadcast_arrays(shares[3:], *shares[:3]))

@@ -77,7 +77,7 @@ def produce(
         monthly=tuple(Month(*month) for month in by_month),
         losses=losses,
         planes=tuple(PlaneYield(*plane) for plane in zip(*(x.tolist() for x in by_plane), strict=True)),
-        degradation=_degradation(site),
+        degradation=site.losses.degradation,
         weather_source=weather.source,
         layout=placed,
         findings=(*weather.findings, *yield_findings(site, losses, module_kwh, planes, placed)),
@@ -85,12 +85,6 @@ def produce(
             *weather.assumptions,
             *(yield_assumptions(site, planes, conversion, placed, wiring) if kwp else ()),
         ),
-    )
-
-
-def _degradation(site: Site) -> float:
-    return (
-        site.cost.degradation if site.cost and "degradation" in site.cost.model_fields_set else site.losses.degradation
     )
 
 

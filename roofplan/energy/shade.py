@@ -15,14 +15,15 @@ from roofplan.site.frame import Floats
 from roofplan.site.hours import HOURS_PER_YEAR, SunPath
 from roofplan.site.module import Module
 
-HALF_CUT_WATTS = 350
+_HALF_CUT_WATTS = 350
 _DAYS_PER_SUN = 5  # the sun at one hour of the clock stays within 0.8° of its mean over five days
 _SKY_RAYS = 320
 _HORIZON_RAYS = 48
 _HORIZON_ZENITH = 86.75  # the middle of Perez's 6.5° band
 # What hides the horizon also shades some of the ground in view. Half is taken.
 _GROUND_SHADED = 0.5
-_BLOCK = 250
+_BLOCK = 100
+_STRIP = 20  # m
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +40,7 @@ _KNOWN: WeakKeyDictionary[Layout, tuple[SunPath, Shade]] = WeakKeyDictionary()
 
 
 def is_half_cut(module: Module) -> bool:
-    return module.power >= HALF_CUT_WATTS
+    return module.power >= _HALF_CUT_WATTS if module.half_cut is None else module.half_cut
 
 
 def shade_of(layout: Layout, sun: SunPath, progress: Progress = no_progress) -> Shade:
@@ -93,14 +94,17 @@ def _cast(layout: Layout, rays: Floats, progress: Progress) -> Bytes:
     halves = 2 if is_half_cut(layout.module) else 1
     bounds, tops = _bounds(screens), screens[..., 2].max(axis=1)
     table = np.zeros((len(corners), len(rays), depth), dtype=np.uint8)
+    # Modules that lie together have the same few screens in reach.
+    by_place = np.lexsort((corners[:, 0, 0], corners[:, 0, 1] // _STRIP))
     for start in range(0, len(corners), _BLOCK):
         progress("Shade", start, len(corners))
-        block = corners[start : start + _BLOCK]
+        members = by_place[start : start + _BLOCK]
+        block = corners[members]
         distances = shapely.distance(bounds, _bounds(block.reshape(1, -1, 3)))
         near = screens[tops - block[..., 2].min() > distances * LEAST_RISE]
         found = np.zeros((len(block), len(rays), depth), dtype=np.uint8)
         cast_shade(block, near, rising, halves, found)
-        table[start : start + _BLOCK] = found[:, as_given]
+        table[members] = found[:, as_given]
     table[under_neighbours(layout)] = FULL
     return table
 

@@ -54,13 +54,19 @@ def yield_assumptions(
     yield from planes.assumptions
     yield from assumed(site.weather or Weather(), "weather", "albedo", "sky")
     yield from assumed(site.module, "module", "power_coefficient", "noct")
-    flat = ("soiling", "low_light", "nameplate", "light_induced", "connections", "availability", "degradation")
+    flat = ("glass", "soiling", "low_light", "nameplate", "light_induced", "connections", "availability", "degradation")
     yield from assumed(site.losses, "losses", *flat, *(() if conversion.is_micro else ("mismatch",)))
     if site.losses.dc_cables is None and not wiring and not conversion.is_micro:
         yield Assumption("losses.dc_cables", f"{DEFAULT_DC_CABLE_LOSS:g}")
     yield from conversion.assumptions
+    if layout and site.losses.shade != "none" and len(site.roof) > 1 and any(r.height is None for r in site.roof):
+        yield Assumption("roof.height", "0, for the shade of one roof on another")
     if layout and site.losses.shade == "full":
         yield from assumed(site.module, "module", "bypass_diodes")
+        if site.module.half_cut is None:
+            from roofplan.energy.shade import is_half_cut
+
+            yield Assumption("module.half_cut", str(is_half_cut(site.module)).lower())
         if not wiring and not conversion.is_micro and not site.layout.string_length:
             longest = max(len(string) for feed in conversion.feeds for string in feed.strings)
             yield Assumption("layout.string_length", str(longest))

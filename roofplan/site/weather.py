@@ -79,6 +79,8 @@ class Losses(Section):
 
     shade: Literal["full", "linear", "none"] = "full"
     """"linear" counts the light lost but not its electrical effect; "none" leaves shade out."""
+    glass: Literal["coated", "plain"] = "coated"
+    """Whether the modules' glass has an anti-reflective coating, as nearly all now do."""
     far_shade: Loss = 0
     """Light lost to hills and to anything else that the site file does not draw."""
     soiling: Loss | Monthly = 0.02
@@ -102,7 +104,7 @@ class Losses(Section):
     availability: Loss = 0.03
     """Energy lost to faults and maintenance."""
     degradation: Annotated[float, Field(ge=0, le=0.1)] = 0.005
-    """The fall in output in each year after the first. `cost.degradation`, if given, takes its place."""
+    """The share of the first year's output that is lost in each later year."""
 
     _means = field_validator("soiling", "snow", mode="before")(_checked_means)
 

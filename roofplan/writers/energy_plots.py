@@ -74,6 +74,7 @@ def module_map_figure(production: Production) -> Figure:
     axes.add_collection(modules)
     margin = 0.08 * max(east - west, north - south)
     axes.set(xlim=(west - margin, east + margin), ylim=(south - margin, north + margin), aspect="equal")
+    figure.set_layout_engine("compressed")
     axes.set(xlabel="metres east", ylabel="metres north")
     axes.ticklabel_format(useOffset=False, style="plain")
     figure.colorbar(modules, ax=axes, label="kWh a year", fraction=0.04)

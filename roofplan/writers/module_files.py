@@ -1,0 +1,81 @@
+"""The files of `roofplan module`: curves as a table and as plots, and the readings against the rating."""
+
+import csv
+from collections.abc import Collection, Sequence
+from pathlib import Path
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from roofplan.energy.diode import Curve
+from roofplan.energy.module_study import ModuleStudy
+from roofplan.energy.performance import Performance
+from roofplan.writers.sections.module import module_document
+from roofplan.writers.sections.notes import json_text
+
+_DPI = 130
+
+
+def write_module_files(study: ModuleStudy, folder: Path, kinds: Collection[str]) -> None:
+    if "json" in kinds:
+        (folder / "module.json").write_text(json_text(module_document(study)), encoding="utf-8")
+    if "csv" in kinds:
+        _write_curves(study.curves, folder / "curves.csv")
+    if "png" in kinds:
+        curves_figure(study).savefig(folder / "curves.png", dpi=_DPI)
+        if study.performance:
+            readings_figure(study.performance).savefig(folder / "readings.png", dpi=_DPI)
+
+
+def _write_curves(curves: Sequence[Curve], path: Path) -> None:
+    with path.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.writer(file)
+        writer.writerow(["irradiance_w_m2", "temperature_c", "voltage_v", "current_a", "power_w"])
+        for curve in curves:
+            points = np.stack([curve.voltage, curve.current, curve.voltage * curve.current], axis=1).round(4)
+            writer.writerows([f"{curve.irradiance:g}", f"{curve.temperature:g}", *point] for point in points.tolist())
+
+
+def curves_figure(study: ModuleStudy) -> Figure:
+    figure = Figure(figsize=(10, 7), layout="constrained")
+    grid = figure.subplots(2, 2, sharex=True, sharey="row")
+    array = f", {study.series} in series × {study.parallel} in parallel" if study.series * study.parallel > 1 else ""
+    name = (study.module.name or f"{study.sheet.power:,.0f} W module")[:60]
+    figure.suptitle(name + array, fontweight="bold", parse_math=False)
+    light, heat = study.by_irradiance, study.by_temperature
+    _draw_family(grid[:, 0], light, [f"{curve.irradiance:g} W/m²" for curve in light], "viridis")
+    _draw_family(grid[:, 1], heat, [f"{curve.temperature:g} °C" for curve in heat], "plasma")
+    grid[0, 0].set(title=f"With the cells at {light[0].temperature:g} °C", ylabel="Current, A", ylim=0, xlim=0)
+    grid[0, 1].set(title=f"At {heat[0].irradiance:g} W/m²")
+    grid[1, 0].set(ylabel="Power, W", ylim=0)
+    return figure
+
+
+def _draw_family(column: Sequence[Axes], curves: Sequence[Curve], labels: Sequence[str], palette: str) -> None:
+    current, power = column
+    for curve, label, shade in zip(curves, labels, np.linspace(0.05, 0.8, len(curves)), strict=True):
+        colour = colormaps[palette](shade)
+        current.plot(curve.voltage, curve.current, color=colour)
+        current.plot(curve.vmp, curve.imp, "o", color=colour, markersize=4)
+        power.plot(curve.voltage, curve.voltage * curve.current, color=colour, label=f"{label}: {curve.power:,.1f} W")
+        power.plot(curve.vmp, curve.power, "o", color=colour, markersize=4)
+    power.set_xlabel("Voltage, V")
+    power.legend(loc="upper left", frameon=False, fontsize=9)
+    for axes in column:
+        axes.grid(alpha=0.3)
+
+
+def readings_figure(performance: Performance) -> Figure:
+    figure = Figure(figsize=(8, 4.2), layout="constrained")
+    axes, readings = figure.subplots(), performance.readings
+    for index, day in enumerate(performance.days):
+        today = np.array(readings.day) == day.name
+        measured, rated = ("From the readings", "Rating at that light and temperature") if not index else (None, None)
+        axes.plot(readings.hour[today], performance.power[today], "o-", color="#2b6ca3", markersize=4, label=measured)
+        axes.plot(readings.hour[today], performance.expected_power[today], "--", color="#d99a00", label=rated)
+    axes.set(title="Field readings against the rating", xlabel="Hour of the day", ylabel="Power, W", ylim=0)
+    axes.grid(alpha=0.3)
+    figure.legend(loc="outside lower center", ncols=2, frameon=False)
+    return figure
