@@ -16,12 +16,13 @@ from roofplan.site.frame import DrawingFrame, Floats
 from roofplan.writers.drawing import captions, labels, pens
 from roofplan.writers.drawing.cad import Painter, add_tables
 from roofplan.writers.drawing.dimensions import Dimensioner
+from roofplan.writers.drawing.layout_sheet import legible_scale
 from roofplan.writers.drawing.lettering import shortened
 from roofplan.writers.drawing.marks import Box, Mark, Text, Transform
-from roofplan.writers.drawing.plan_sheets import legible_scale, overview, wiring_labels
 from roofplan.writers.drawing.room import Room
 from roofplan.writers.drawing.setting_out import roof_sizes, set_out
 from roofplan.writers.drawing.sheets import sheets_of
+from roofplan.writers.drawing.string_sheet import wiring_labels
 from roofplan.writers.drawing.subject import Subject
 from roofplan.writers.drawing.symbols import north_arrow
 from roofplan.writers.drawing.views import Sheet, View, extent
@@ -39,8 +40,8 @@ def write_dxf(plan: Plan, path: Path, *, progress: Progress = no_progress) -> No
     with _fixed_stamps():
         document = _new_document(frame)
         progress(_STEP, 0, 1)
-        _model_space(document, subject, to_drawing)
         sheets = list(sheets_of(subject))
+        _model_space(document, subject, _model_view(subject, sheets), to_drawing)
         for done, sheet in enumerate(sheets, 1):
             _paper_space(document, sheet, subject, to_drawing)
             progress(_STEP, done, len(sheets) + 1)
@@ -71,17 +72,15 @@ def _new_document(frame: DrawingFrame) -> Drawing:
     return document
 
 
-def _model_view(subject: Subject) -> View:
+def _model_view(subject: Subject, sheets: list[Sheet]) -> View:
     """An endless sheet, at a scale at which every label has room."""
-    scale = overview(subject).scale
-    if subject.layout.module_count:
-        scale = min(scale, legible_scale(subject), key=lambda scale: scale.ratio)
-    centre, size = extent(subject.points, subject.turn)
+    scales = [sheet.view.scale for sheet in sheets if sheet.view]
+    scale = min(scales + [legible_scale(subject)] * bool(subject.rows), key=lambda scale: scale.ratio)
+    centre, size = extent(subject.wired_points, subject.turn)
     return View(Box(0, 0, *size * scale.mm_per_metre).grown(_SURROUND), centre, scale, subject.turn)
 
 
-def _model_space(document: Drawing, subject: Subject, to_drawing: Transform) -> None:
-    view = _model_view(subject)
+def _model_space(document: Drawing, subject: Subject, view: View, to_drawing: Transform) -> None:
     from_paper = view.to_paper.inverse.then(to_drawing)
     painter = Painter(document, document.modelspace(), subject.units, from_paper.scale)
     painter.paint(lines.moved(to_drawing) for lines in subject.roof_lines)

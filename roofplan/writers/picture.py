@@ -1,88 +1,16 @@
-"""layout.png: the layout at a glance, with north up."""
+"""layout.png: the layout at a glance."""
 
-from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from roofplan.plan import Plan
-from roofplan.writers.drawing import captions, labels, pens
 from roofplan.writers.drawing.canvas import sheet_figure, steady_output
-from roofplan.writers.drawing.dimensions import Dimensioner
-from roofplan.writers.drawing.lettering import shortened, text_width, wrapped
-from roofplan.writers.drawing.marks import Box, Lines, Mark, Text, line
-from roofplan.writers.drawing.measures import Scale, length_text
-from roofplan.writers.drawing.room import Room
-from roofplan.writers.drawing.setting_out import roof_sizes
+from roofplan.writers.drawing.picture import titled_picture
 from roofplan.writers.drawing.subject import Subject
-from roofplan.writers.drawing.symbols import legend_entries, north_arrow, scale_bar, swatch
-from roofplan.writers.drawing.views import Sheet, View, extent
 
-_WIDTH, _EDGE, _FOOT, _SURROUND, _LETTER = 254.0, 9.0, 24.0, 13.0, 2.2
-"""Millimetres."""
 _DOTS_PER_INCH = 180
 
 
 def write_picture(plan: Plan, path: Path) -> None:
     with steady_output():
-        figure = sheet_figure(picture_of(Subject.of(plan)))
+        figure = sheet_figure(titled_picture(Subject.of(plan)))
         figure.savefig(path, format="png", dpi=_DOTS_PER_INCH, metadata={"Software": "roofplan"})
-
-
-def picture_of(subject: Subject) -> Sheet:
-    centre, size = extent(subject.points, 0)
-    zoom = min((_WIDTH - 2 * (_EDGE + _SURROUND)) / size[0], 170 / size[1])
-    box = Box(_EDGE, _FOOT, _WIDTH - _EDGE, _FOOT + max(size[1] * zoom, 20) + 2 * _SURROUND)
-    view = View(box, centre, Scale(1000 / zoom, ""))
-    module = replace(pens.DARK_MODULE, width=min(0.2, 0.05 * zoom * subject.layout.module.width))
-    geometry = [*subject.roof_lines, replace(subject.module_lines, pen=module)]
-    heading, height = _heading(subject, box.top)
-    marks = [*_annotation(subject, view), *heading]
-    marks += _foot(subject, view, [*(mark for mark in marks if isinstance(mark, Lines)), *view.seen(geometry)])
-    return Sheet("", "Layout", (_WIDTH, height), marks, view, geometry)
-
-
-def _annotation(subject: Subject, view: View) -> list[Mark]:
-    room = Room(view.box)
-    pen = Dimensioner(room, subject.units, _LETTER)
-    marks = labels.equipment(subject, subject.wiring, view, room, _LETTER) if subject.wiring else []
-    roof_sizes(subject, view, pen)
-    names = [*labels.roof_names(subject, view, room), *labels.obstacle_names(subject, view, room, _LETTER)]
-    return [*pen.drawn, *marks, *names]
-
-
-def _summary(subject: Subject) -> str:
-    layout, units = subject.layout, subject.units
-    parts = [f"Roof {captions.roof_area_text(layout, units)}", f"{layout.module.power:g} W modules"]
-    if len(racks := {captions.rack_text(rows.roof) for rows in subject.rows}) == 1:
-        roof = subject.rows[0].roof
-        parts += racks
-        if roof.rack.mounting != "flush":
-            parts += [f"least pitch {length_text(roof.rack.pitch, units)}", captions.hours_text(roof)]
-    return " · ".join(parts)
-
-
-def _heading(subject: Subject, bottom: float) -> tuple[list[Mark], float]:
-    """The title and the lines under it, and the height of the whole picture."""
-    width, plan = _WIDTH - 2 * _EDGE, subject.plan
-    notes = [(note, pens.QUIET) for note in [_summary(subject), *captions.rules_applied(subject.layout)[:2]]]
-    notes += [(fault, pens.ALERT) for fault in captions.faults(plan)[:2]]
-    lines = [(words, pen) for note, pen in notes for words in wrapped(note, width, _LETTER, most=3)]
-    ys = bottom + 3 + 4.2 * np.arange(len(lines))[::-1]
-    marks: list[Mark] = [Text(words, (_EDGE, y), _LETTER, pen=pen) for (words, pen), y in zip(lines, ys, strict=True)]
-    result = Text(captions.headline(subject.layout), (_WIDTH - _EDGE, ys[0] + 7.5), 4, 1, pen=pens.MODULE, bold=True)
-    name = shortened(plan.site.name, width - result.width - 6, 4, bold=True)
-    return [*marks, result, Text(name, (_EDGE, ys[0] + 7.5), 4, bold=True)], ys[0] + 17
-
-
-def _foot(subject: Subject, view: View, drawn: list[Lines]) -> list[Mark]:
-    marks: list[Mark] = [line(pens.FAINT, (_EDGE, _FOOT - 1), (_WIDTH - _EDGE, _FOOT - 1))]
-    x, y = _EDGE, _FOOT - 7
-    for entry in legend_entries(drawn):
-        width = text_width(entry.pen.legend, _LETTER) + 14
-        if x + width > _WIDTH - 82:
-            x, y = _EDGE, y - 5
-        marks += swatch(entry, (x, y), _LETTER)
-        x += width
-    marks += scale_bar((_WIDTH - 76, 9), 44, view.scale.mm_per_metre, subject.units, _LETTER)
-    return [*marks, *north_arrow((_WIDTH - _EDGE - 6, 10), 0)]

@@ -32,9 +32,9 @@ class Branch:
 
 def branches_of(wiring: Wiring, most_leaves: int) -> list[Branch]:
     """Branches are alike if they are built alike. If that gives too many, less and less has to match."""
-    for strictness in (3, 2, 1, 0):
+    for strictness, most in ((3, min(3, most_leaves)), (2, most_leaves), (1, most_leaves), (0, most_leaves)):
         roots = _Circuit(wiring, strictness).roots()
-        if sum(root.leaves for root in roots) <= most_leaves:
+        if sum(root.leaves for root in roots) <= most:
             break
     return roots
 

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 
-from roofplan.electrical.result import Wiring
+from roofplan.electrical.result import Cable, Wiring
 from roofplan.layout.result import Layout, RoofLayout
 from roofplan.plan import Plan
 from roofplan.site.drawing import Units
@@ -46,7 +46,8 @@ def hours_text(roof: RoofLayout) -> str:
 
 def rack_text(roof: RoofLayout) -> str:
     rack = roof.rack
-    facing = f" facing {degrees_text(rack.azimuth)}" if rack.tilt else ""
+    azimuths = [rack.azimuth, (rack.azimuth + 180) % 360][: 2 if rack.mounting == "east-west" else 1]
+    facing = f" facing {' and '.join(map(degrees_text, azimuths))}" if rack.tilt else ""
     return f"{rack.orientation}, {rack.mounting} at {degrees_text(rack.tilt)}{facing}"
 
 
@@ -61,19 +62,24 @@ def roof_area_text(layout: Layout, units: Units) -> str:
 
 
 def rules_applied(layout: Layout) -> list[str]:
-    return [f"Rule applied: {rule}" for rule in dict.fromkeys(roof.rule for roof in layout.roofs) if rule]
+    return [f"Rule applied: {rule}." for rule in dict.fromkeys(roof.rule for roof in layout.roofs) if rule]
 
 
 def faults(plan: Plan) -> list[str]:
     """What does not fit or is unsafe. A drawing that hid it could be built from."""
-    findings = worst_first([*plan.findings, *(plan.layout.findings if plan.layout else ())])
-    return [finding.message for finding in findings if finding.severity == "error"]
+    is_bare = plan.layout is not None and not plan.layout.capacity
+    found = worst_first(plan.findings)
+    return [f.message for f in found if f.severity == "error" or (is_bare and f.code == "roof-empty")]
 
 
 def spread(values: Iterable[float], digits: int = 0) -> str:
     """The one value, or the least and the greatest."""
     ordered = sorted(values)
     return "–".join(dict.fromkeys(f"{value:,.{digits}f}" for value in (ordered[0], ordered[-1])))
+
+
+def size_text(cable: Cable) -> str:
+    return f"{cable.parallel} × {cable.size}" if cable.parallel > 1 else cable.size
 
 
 def wiring_facts(wiring: Wiring) -> list[tuple[str, str]]:

@@ -11,7 +11,7 @@ from roofplan.site.frame import Floats
 from roofplan.writers.drawing import pens
 from roofplan.writers.drawing.lettering import SMALL, text_width
 from roofplan.writers.drawing.marks import CENTRE, Box, Dimension, Text, Transform, angle_of, direction, upright
-from roofplan.writers.drawing.measures import dimension_text
+from roofplan.writers.drawing.measures import dimension_text, rough_text
 from roofplan.writers.drawing.room import Room
 
 
@@ -26,6 +26,8 @@ class Dimensioner:
     room: Room
     units: Units
     height: float = SMALL
+    is_rough: bool = False
+    """Whether figures are rounded, and carry their unit."""
     drawn: list[Dimension] = field(default_factory=list)
 
     def add(self, origins: Floats, ends: Floats, metres: float, *wordings: str, outward: int = 0) -> bool:
@@ -46,9 +48,10 @@ class Dimensioner:
     ) -> Iterator[tuple[str, Text]]:
         length, angle = math.dist(*ends), angle_of(ends[1] - ends[0])
         place = Transform(1, angle, ends[0])
+        figure = (rough_text if self.is_rough else dimension_text)(metres, self.units)
 
         def label(wording: str, along: float, across: float, turn: float = 0) -> tuple[str, Text]:
-            at, text = place((along, across)), wording.replace("<>", dimension_text(metres, self.units))
+            at, text = place((along, across)), wording.replace("<>", figure)
             return wording, Text(text, at, self.height, CENTRE, upright(angle + turn), pens.DIMENSION, masked=True)
 
         for wording in wordings:

@@ -10,6 +10,7 @@ import shapely
 from roofplan.electrical.result import Device, Wiring
 from roofplan.site.frame import Floats
 from roofplan.writers.drawing import pens
+from roofplan.writers.drawing.captions import size_text
 from roofplan.writers.drawing.lettering import SMALL, counted, listed, shortened
 from roofplan.writers.drawing.marks import (
     CENTRE,
@@ -157,22 +158,39 @@ def string_numbers(subject: Subject, wiring: Wiring, view: View, room: Room, hei
     return numbers
 
 
-def equipment(subject: Subject, wiring: Wiring, view: View, room: Room, height: float = SMALL) -> list[Mark]:
-    """A box for each place that holds equipment, with a list of what stands there."""
+def equipment(subject: Subject, wiring: Wiring, view: View, room: Room) -> list[Mark]:
+    """A box for each place that holds plant, with a list of what stands there."""
     places: list[tuple[Floats, list[Device]]] = []
     for device in wiring.devices:
         at = view.to_paper(device.position)
-        if view.box.grown(-2).holds(at) and not is_micro(device, subject):
-            near = next((devices for spot, devices in places if abs(spot - at).max() < 5), None)
+        if device.kind != "combiner" and not is_micro(device, subject) and view.box.grown(-2).holds(at):
+            near = next((devices for spot, devices in places if abs(spot - at).max() < 4), None)
             near.append(device) if near else places.append((at, [device]))
     marks: list[Mark] = []
     for at, _ in places:
-        box = Box(*at, *at).grown(1.6)
+        box = Box(*at, *at).grown(1.8)
         room.take(box.corners)
         marks.append(rectangle(pens.EQUIPMENT, box))
     for at, devices in places:
-        marks += _equipment_list(devices, at, subject, view, room, height)
+        marks += _equipment_list(devices, at, subject, view, room, SMALL)
     return marks
+
+
+def _combiners(wiring: Wiring, view: View) -> list[tuple[str, Floats]]:
+    spots = ((device.id, view.to_paper(device.position)) for device in wiring.devices if device.kind == "combiner")
+    return [(name, at) for name, at in spots if view.box.grown(-2).holds(at)]
+
+
+def combiner_boxes(wiring: Wiring, view: View, room: Room) -> list[Mark]:
+    """Large enough to show round a polarity mark, since a combiner often stands at a string's end."""
+    boxes = [Box(*at, *at).grown(_POLE + 0.4).corners for _, at in _combiners(wiring, view)]
+    for box in boxes:
+        room.take(box)
+    return [Lines(pens.COMBINER, boxes, closed=True)] if boxes else []
+
+
+def combiner_numbers(wiring: Wiring, view: View, room: Room) -> list[Text]:
+    return [text for name, at in _combiners(wiring, view) for text in room.place(around(_label(name, at), 2.1, 3.2))]
 
 
 def is_micro(device: Device, subject: Subject) -> bool:
@@ -186,18 +204,28 @@ def _equipment_list(
     kinds = defaultdict(list)
     for device in devices:
         kinds[device.kind].append(device.id)
-    lines = [f"{listed(ids)} ({counted(len(ids), kind) if len(ids) > 1 else kind})" for kind, ids in kinds.items()]
+    lines = [
+        f"{listed(ids)} ({counted(len(ids), kind)})" if len(ids) > 1 else f"{ids[0]} ({kind})"
+        for kind, ids in kinds.items()
+    ]
+    lines = [words.removesuffix(f" ({words.partition(' ')[0].lower()})") for words in lines]
     blocks = []
     for words in (lines, [listed(ids) for ids in kinds.values()]):
-        for spot in around(_label("", at, height), 2.6, 6):
+        for spot in around(_label("", at, height), 2.8, 5):
             above = np.clip((spot.at[1] - at[1]) / 3, -1, 1)
             rises = ((1 + above) * (len(words) - 1) / 2 - np.arange(len(words))) * 1.6 * height
             blocks.append(
                 [replace(spot, text=text, at=spot.at + np.array([0, y])) for text, y in zip(words, rises, strict=True)]
             )
     free = [block for block in blocks if all(room.is_free(text.outline) for text in block)]
-    clear = (b for b in free if not any(subject.modules_under(view.to_paper.inverse(t.outline)) for t in b))
-    chosen = next(clear, free[-1] if free else [])
+
+    def covered(block: list[Text]) -> tuple[int, int]:
+        outlines = [view.to_paper.inverse(text.outline) for text in block]
+        return sum(map(subject.modules_under, outlines)), sum(
+            subject.footprint.intersects(shapely.Polygon(o)) for o in outlines
+        )
+
+    chosen = min(free, key=covered, default=[])
     for text in chosen:
         room.take(text.outline)
     return chosen
@@ -211,7 +239,7 @@ def cable_labels(wiring: Wiring, view: View, room: Room) -> list[Text]:
     for cable, points in zip(wiring.cables, stretches, strict=True):
         steps = np.diff(points, axis=0)
         pen = replace(pens.LABEL, colour=pens.CABLES[cable.kind].stroke)
-        text = replace(_label(f"{cable.id} {cable.size}", points[0]), pen=pen)
+        text = replace(_label(f"{cable.id}: {size_text(cable)}", points[0]), pen=pen)
         middles = points[:-1] + steps / 2
         long = np.flatnonzero((np.hypot(*steps.T) > text.width + 6) & view.box.holds(middles))
         alone = (i for i in long if len(tree.query(shapely.Point(middles[i]), "dwithin", 0.6)) == 1)

@@ -198,7 +198,7 @@ def arc_points(centre: Spot, radius: float, start: float = 0, stop: float = 360,
 
 
 def circle(pen: Pen, centre: Spot, radius: float) -> Lines:
-    return Lines(pen, [arc_points(centre, radius)[:-1]], closed=True)
+    return Lines(pen, [arc_points(centre, radius, steps=72)[:-1]], closed=True)
 
 
 def areas(pen: Pen, shapes: Iterable[BaseGeometry]) -> Lines:

@@ -54,6 +54,11 @@ def length_text(metres: float, units: Units) -> str:
     return dimension_text(metres, units) + (" m" if units == "metric" else "")
 
 
+def rough_text(metres: float, units: Units) -> str:
+    name, size = long_unit(units)
+    return f"{round(metres / size, 1):g} {name}"
+
+
 def long_unit(units: Units) -> tuple[str, float]:
     """The unit of cable lengths and scale bars, and its size in metres."""
     return ("m", 1.0) if units == "metric" else ("ft", _FOOT)

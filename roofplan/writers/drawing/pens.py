@@ -68,7 +68,8 @@ CABLES = {
     "battery": Pen("PV-CABLES", 0.6, colour="#7b3fa0", legend="Battery cable"),
     "ac": Pen("PV-CABLES", 0.6, colour="#1c7c3c", legend="AC cable"),
 }
-EQUIPMENT = Pen("PV-EQUIPMENT", 0.35, fill=WHITE, legend="Equipment")
+EQUIPMENT = Pen("PV-EQUIPMENT", 0.35, fill=WHITE, legend="Inverter or other plant")
+COMBINER = Pen("PV-EQUIPMENT", 0.25, fill="#ffd9a0", legend="Combiner box")
 SYMBOL = Pen("PV-EQUIPMENT", 0.25)
 LABEL = Pen("PV-LABELS")
 POSITIVE_END = Pen("PV-LABELS", 0.25, fill=WHITE, colour=LAYERS["PV-CABLES"])
@@ -82,6 +83,7 @@ MASK = Pen("NOTES", 0, fill=WHITE)
 SOLID = Pen("NOTES", fill=INK)
 ALERT = Pen("NOTES", colour="#b42318")
 SUN = Pen("NOTES", 0.35, dashes=(2, 1), colour="#d98200", legend="Design sun ray")
+SUN_DISC = Pen("NOTES", 0.35, fill="#ffd25e", colour="#d98200")
 DETAIL = Pen("NOTES", 0.25, dashes=(4, 1), colour="#7b3fa0", legend="Detail sheet")
 BORDER = Pen("SHEET", 0.5)
 RULE = Pen("SHEET")

@@ -188,7 +188,9 @@ def _sun(section: Section, to_paper: Transform, room: Room) -> list[Mark]:
     sun = section.roof.rack.sun
     if sun is None or not 0 < sun.profile_angle < 180:
         return []
-    towards, low = direction(180 - sun.profile_angle), section.faces[..., 1].min()
+    towards = direction(180 - sun.profile_angle)
+    # A row that is lifted at its front shades only itself.
+    low = section.faces[..., 1].min() if section.top[0] > SAME else section.top[1]
     foot, top = to_paper([section.top - towards * (section.top[1] - low) / towards[1], section.top])
     towards = direction(180 - sun.profile_angle + section.slope)
     reach = next((mm for mm in (45, 35, 25) if room.box.grown(-6).holds(top + mm * towards)), 15)
@@ -197,9 +199,8 @@ def _sun(section: Section, to_paper: Transform, room: Room) -> list[Mark]:
     room.take(Box(*disc, *disc).grown(4.5).corners)
     room.take(band(np.array([disc, foot]), 0.3))
     label = Text(f"Profile angle {captions.degrees_text(sun.profile_angle)}", disc, _LETTER, pen=pens.SUN)
-    solid = replace(pens.SUN, dashes=(), legend="", fill="#ffd25e")
     ray = line(pens.SUN, disc - 5 * towards, foot)
-    return [ray, circle(solid, disc, 2.2), Lines(solid, rays), *room.place(around(label, 6, 12))]
+    return [ray, circle(pens.SUN_DISC, disc, 2.2), Lines(pens.SUN_DISC, rays), *room.place(around(label, 6, 12))]
 
 
 def _dimensions(section: Section, to_paper: Transform, pen: Dimensioner) -> None:

@@ -85,7 +85,9 @@ def _across_rows(subject: Subject, rows: RoofRows, chain: list[Row], view: View,
     complete = step((xs[0], edge), (xs[0], first.front), on_edge=True)
     for low, high in at_even_pitch(fronts):
         pitch = dimension_text((fronts[high] - fronts[low]) / (high - low), pen.units)
-        wordings = [f"{high - low} × {pitch} = <>"] if high - low > 1 else []
+        wordings = (
+            [f"<> ({high - low} equal pitches of {pitch})", f"<> ({high - low} × {pitch})"] if high - low > 1 else []
+        )
         complete &= step((xs[low], fronts[low]), (xs[high], fronts[high]), *wordings)
     step((xs[-1], last.front), (xs[-1], last.back))
     for dimension in pen.drawn[before:]:
@@ -102,15 +104,19 @@ def _chain_line(
     subject: Subject, rows: RoofRows, shown: list[Row], view: View, pen: Dimensioner
 ) -> tuple[float, list[float]]:
     """The x of the clearest line beside these rows, and the x of each row's end that is nearest to it."""
-    choices: list[tuple[bool, int, int, float, list[float]]] = []
+    choices, zoom = [], view.scale.mm_per_metre
+    marked = {0, *(last for _, last in at_even_pitch([row[0].front for row in shown]))}
     for side, xs in ((1, [row[-1].right for row in shown]), (-1, [row[0].left for row in shown])):
-        for offset in (7, 12, 3.5, 17):
-            x = side * (max(side * end for end in xs) + offset / view.scale.mm_per_metre)
-            ends = _on_paper(rows, view, [(x, shown[0][0].front), (x, shown[-1][0].back)], 0)
-            strip = band(ends, 1.5)
-            covered = subject.modules_under(view.to_paper.inverse(strip))
-            choices.append((not pen.room.is_free(strip), covered, len(choices), x, xs))
-    return min(choices)[3:]
+        for offset in (7, 10, 12.5, 3.5, 16, 20):
+            x = side * (max(side * end for end in xs) + offset / zoom)
+            strip = band(_on_paper(rows, view, [(x, shown[0][0].front), (x, shown[-1][0].back)], 0), pen.height)
+            on_site = view.to_paper.inverse(strip)
+            crosses = subject.roof_edges.intersection(shapely.Polygon(on_site)).length * zoom
+            witness = max(abs(x - xs[index]) for index in marked) * zoom
+            # Millimetres of stray line that each blemish is worth. The left side is wanted for other figures.
+            clutter = 20 * subject.modules_under(on_site) + crosses + witness / 3 + 6 * (side < 0) + 4 * (offset < 5)
+            choices.append((not pen.room.is_free(strip), clutter, x, xs))
+    return min(choices)[2:]
 
 
 def roof_sizes(subject: Subject, view: View, pen: Dimensioner) -> None:

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
-from roofplan.writers.drawing.plan_sheets import layout_sheets, string_sheets
+from roofplan.writers.drawing.layout_sheet import layout_sheets
 from roofplan.writers.drawing.section_sheet import section_sheets
 from roofplan.writers.drawing.single_line import single_line_sheet
+from roofplan.writers.drawing.string_sheet import string_sheets
 from roofplan.writers.drawing.subject import Subject
 from roofplan.writers.drawing.views import Sheet
 

@@ -35,7 +35,7 @@ def single_line_sheet(subject: Subject, wiring: Wiring) -> Sheet:
             captions.DISCLAIMER,
             "Like branches are drawn once, with their count. Where they differ, the range is given: "
             "the schedules list every string and cable.",
-            "Lengths are one way, with the allowance.",
+            "Figures are for one device or cable. Lengths are one way, with the allowance.",
             "Earthing, bonding, surge protection and metering are not shown. Provide them to the local code.",
         ]
     )
@@ -152,7 +152,7 @@ class _Diagram:
 
     def _cable_words(self, cables: list[Cable]) -> list[str]:
         ordered = sorted(cables, key=lambda cable: cable.area * cable.parallel)
-        sizes = (f"{c.parallel} × {c.size}" if c.parallel > 1 else c.size for c in (ordered[0], ordered[-1]))
+        sizes = map(captions.size_text, (ordered[0], ordered[-1]))
         unit, metres = long_unit(self.subject.units)
         metal = "Cu" if cables[0].metal == "copper" else "Al"
         lengths = [cable.length / metres for cable in cables]

@@ -49,9 +49,19 @@ class Subject:
 
     @cached_property
     def points(self) -> Floats:
-        """What a view of the whole site must show."""
+        return shapely.get_coordinates(self.footprint)
+
+    @cached_property
+    def wired_points(self) -> Floats:
+        """Of the roofs and the cable routes."""
         routes = [cable.route[:, :2] for cable in self.wiring.cables] if self.wiring else []
-        return np.concatenate([shapely.get_coordinates(self.footprint), *routes])
+        return np.concatenate([self.points, *routes])
+
+    @cached_property
+    def roof_edges(self) -> BaseGeometry:
+        edges = shapely.union_all([roof.outline.boundary for roof in self.layout.roofs])
+        shapely.prepare(edges)
+        return edges
 
     @cached_property
     def edges(self) -> list[Floats]:

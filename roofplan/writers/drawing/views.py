@@ -9,6 +9,7 @@ import numpy as np
 
 from roofplan.site.drawing import Units
 from roofplan.site.frame import Floats
+from roofplan.writers.drawing.lettering import SMALL
 from roofplan.writers.drawing.marks import Box, Lines, Mark, Transform
 from roofplan.writers.drawing.measures import Scale, largest_scale
 
@@ -50,6 +51,11 @@ class Sheet:
     view: View | None = None
     geometry: Sequence[Lines] = ()
     """What the view looks at, in the site's frame."""
+
+
+def letter_height(view: View) -> float:
+    """Of figures and labels: larger where the scale leaves room."""
+    return 2.5 if view.scale.ratio <= 100 else SMALL
 
 
 def extent(points: Floats, turn: float) -> tuple[Floats, Floats]:

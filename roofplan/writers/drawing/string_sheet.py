@@ -1,0 +1,78 @@
+"""Sheet 2, the strings and cables, and its details."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from roofplan.electrical.result import Wiring
+from roofplan.writers.drawing import captions, labels, pens
+from roofplan.writers.drawing.frame import Panel, drawing_area, paper_size
+from roofplan.writers.drawing.layout_sheet import details_of, key_plan, legible_scale
+from roofplan.writers.drawing.lettering import SMALL
+from roofplan.writers.drawing.marks import Lines, Mark, Text
+from roofplan.writers.drawing.measures import SCALES
+from roofplan.writers.drawing.room import Room
+from roofplan.writers.drawing.subject import Subject
+from roofplan.writers.drawing.views import Sheet, View, fitted
+
+_MOST_ENLARGEMENTS = 2
+
+
+def wiring_labels(subject: Subject, wiring: Wiring, view: View, room: Room) -> list[Mark]:
+    return [
+        *labels.combiner_boxes(wiring, view, room),
+        *labels.polarity(subject, view, room),
+        *labels.equipment(subject, wiring, view, room),
+        *labels.string_numbers(subject, wiring, view, room, 2.5 if view.scale.ratio <= 50 else SMALL),
+        *labels.combiner_numbers(wiring, view, room),
+        *labels.cable_labels(wiring, view, room),
+    ]
+
+
+def string_sheets(subject: Subject, wiring: Wiring) -> Iterator[Sheet]:
+    """The whole wiring. Where it cannot label every string, details follow at the least scale that can."""
+    whole = fitted(subject.wired_points, drawing_area(subject.plan), subject.turn, subject.units)
+    legible = min(whole.scale, legible_scale(subject), key=lambda scale: scale.ratio)
+    scales = [scale for scale in reversed(SCALES[subject.units]) if scale.ratio <= legible.ratio]
+    wanted = {string.id for string in wiring.strings}
+    for scale in scales[: 1 + _MOST_ENLARGEMENTS]:
+        details = details_of(subject, whole, scale)
+        labelled = [(view, _labels(subject, wiring, view)) for view in details or [whole]]
+        if wanted <= {mark.text for _, marks in labelled for mark in marks if isinstance(mark, Text)}:
+            break
+    if details:
+        room = Room(whole.box.grown(-1))
+        marks = [*labels.equipment(subject, wiring, whole, room), *key_plan(whole, details, "2", room)]
+        yield _sheet(subject, wiring, "2", whole, marks, is_key=True)
+    for index, (view, marks) in enumerate(labelled, 1):
+        yield _sheet(subject, wiring, f"2.{index}" if details else "2", view, marks)
+
+
+def _labels(subject: Subject, wiring: Wiring, view: View) -> list[Mark]:
+    room = Room(view.box.grown(-1))
+    return [*wiring_labels(subject, wiring, view, room), *labels.roof_names(subject, view, room)]
+
+
+def _sheet(
+    subject: Subject, wiring: Wiring, number: str, view: View, marks: list[Mark], *, is_key: bool = False
+) -> Sheet:
+    roof = [lines for lines in subject.roof_lines if lines.pen not in (pens.SHADOW, pens.SETBACK)]
+    geometry = [*roof, subject.module_lines, *subject.wiring_lines]
+    poles = [
+        (labels.pole_marks(np.zeros((1, 2)), is_positive), f"{name} end of a string")
+        for is_positive, name in ((True, "Positive"), (False, "Negative"))
+        if not is_key and max(map(len, subject.string_paths)) > 1
+    ]
+    panel = Panel(subject.plan)
+    panel.facts("Wiring", captions.wiring_facts(wiring))
+    panel.legend([*(mark for mark in marks if isinstance(mark, Lines)), *view.seen(geometry)], poles)
+    notes = [
+        captions.DISCLAIMER,
+        "String numbers and polarity are on the detail sheets." if is_key else "",
+        "Connect each string's modules in the order of its line, from the negative end." if poles else "",
+        "Cables that share a route are drawn on one line. The cable schedule gives each one's size and length.",
+    ]
+    panel.notes(filter(None, notes))
+    title = "Strings and cables" if number == "2" else "Strings, detail"
+    marks = [*marks, *panel.framed(number, title, view.scale, view.turn)]
+    return Sheet(number, title, paper_size(subject.plan), marks, view, geometry)

@@ -1,0 +1,110 @@
+"""The chapters on the roof: the layout, where the area went, and the sun."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from roofplan.layout.feasibility import Feasibility
+from roofplan.layout.result import RoofLayout
+from roofplan.site.drawing import Units
+from roofplan.writers.drawing import captions
+from roofplan.writers.drawing.captions import degrees_text
+from roofplan.writers.drawing.marks import Box
+from roofplan.writers.drawing.measures import Scale, area_text, length_text
+from roofplan.writers.drawing.section_sheet import section_marks, sections_of, zoom_to_fit
+from roofplan.writers.drawing.subject import Subject
+from roofplan.writers.report.blocks import Block, Chapter, Facts, Sketch, Table, known, number, percent
+from roofplan.writers.report.site_map import site_map
+from roofplan.writers.report.sun_path import sun_path
+
+_SKETCH = Box(0, 0, 230, 140)
+"""Millimetres."""
+_MOST_SECTIONS = 2
+_USES = {
+    "spare_places": "Places left empty",
+    "row_gaps": "Gaps between rows and modules",
+    "keep_outs": "Keep-out areas",
+    "offcuts": "Offcuts too small for a run",
+}
+
+
+def layout(subject: Subject) -> Chapter:
+    roofs, units = subject.layout.roofs, subject.units
+    counts = np.bincount(subject.layout.modules.roof, minlength=len(roofs))
+    rows = [
+        (
+            roof.name,
+            area_text(roof.area, units),
+            number(count),
+            number(roof.capacity),
+            captions.rack_text(roof) if count else roof.reason or "Not used.",
+        )
+        for roof, count in zip(roofs, counts.tolist(), strict=True)
+    ]
+    table = Table("Roofs", ("Roof", "Area", "Modules", "Room for", "Mounting"), rows)
+    module = f"Module: {captions.module_text(subject.layout, units)}."
+    return Chapter("layout", "Layout", [site_map(subject), module, *captions.rules_applied(subject.layout), table])
+
+
+def area(subject: Subject) -> Chapter | None:
+    if (fit := subject.plan.feasibility) is None:
+        return None
+    units = subject.units
+    facts = known(
+        ("Gross area", area_text(fit.gross_area, units)),
+        ("Usable area", area_text(fit.usable_area, units)),
+        ("Area needed by formula", area_text(fit.needed_area, units) if fit.needed_area else None),
+        ("Modules needed", number(fit.target) if fit.target else None),
+        ("Modules that fit", number(fit.capacity)),
+        ("Upper bound for these racks", number(fit.upper_bound)),
+    )
+    uses = [
+        (_USES.get(use, use.replace("_", " ").capitalize()), area_text(size, units), percent(size / fit.gross_area))
+        for use, size in fit.area_use.items()
+        if size >= 0.05
+    ]
+    blocks: list[Block] = [Facts(facts), *_remedies(fit), Table("Where the area went", ("Use", "Area", "Share"), uses)]
+    if fit.needed_area:
+        blocks.insert(1, "The formula, pitch × (module side + gap) × modules, is blind to the roof's shape. "
+                         "The verdict comes from placing the modules.")  # fmt: skip
+    return Chapter("area", "Area", blocks)
+
+
+def _remedies(fit: Feasibility) -> Iterator[Block]:
+    if fit.remedies:
+        rows = [(r.change.capitalize(), number(r.capacity), "yes" if r.fits else "no") for r in fit.remedies]
+        yield Table("What would help", ("Change", "Modules that fit", "Enough?"), rows)
+    if fit.module_power_needed:
+        yield f"Modules of {number(fit.module_power_needed)} W in this size would give the power needed."
+
+
+def sun(subject: Subject) -> Chapter:
+    sections = sections_of(subject)[:_MOST_SECTIONS]
+    roof = sections[0].roof if sections else subject.layout.roofs[0]
+    blocks: list[Block] = [Sketch.of("Sun path", sun_path(subject.plan.site.latitude, roof), _SKETCH.right)]
+    if sections and roof.rack.mounting != "flush":
+        blocks.append(Facts(_spacing(roof, subject.units)))
+    for section in sections:
+        scale = Scale(1000 / zoom_to_fit(section, _SKETCH), "")
+        marks = section_marks(section, _SKETCH, scale, subject.units)
+        blocks.append(Sketch.of("Section through the rows", marks, _SKETCH.right))
+    return Chapter("sun", "Sun path and spacing", blocks)
+
+
+def _spacing(roof: RoofLayout, units: Units) -> list[tuple[str, str]]:
+    rack = roof.rack
+    facts = [("Rule", captions.hours_text(roof))]
+    if design := rack.sun:
+        facts += [
+            ("Declination", degrees_text(design.declination)),
+            (f"Sun's altitude at {captions.clock_text(design.hour)}", degrees_text(design.altitude)),
+            ("Sun's azimuth", degrees_text(design.azimuth)),
+            ("Profile angle", degrees_text(design.profile_angle)),
+        ]
+    return [
+        *facts,
+        ("Rise of a row", length_text(abs(rack.rise), units)),
+        ("Gap between rows", length_text(rack.pitch - rack.depth, units)),
+        ("Least pitch", length_text(rack.pitch, units)),
+        ("Ground cover ratio", number(rack.slant * rack.modules_deep / rack.modules_high / rack.pitch, 2)),
+    ]

@@ -1,0 +1,57 @@
+"""The layout to pan and zoom: the same picture as layout.png, with each module an element of its own."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from markupsafe import Markup
+
+from roofplan.site.frame import Floats
+from roofplan.writers.drawing import pens, svg
+from roofplan.writers.drawing.lettering import counted
+from roofplan.writers.drawing.marks import Box, Lines
+from roofplan.writers.drawing.picture import picture_of
+from roofplan.writers.drawing.subject import Subject
+from roofplan.writers.drawing.views import View
+from roofplan.writers.report.blocks import Map, ModuleGroup
+
+
+def site_map(subject: Subject) -> Map:
+    picture = picture_of(subject)
+    view = picture.view
+    box = Box(0, 0, picture.width, view.box.top)
+    groups = list(_groups(subject, view, picture.module_pen.width))
+    under = svg.elements(view.seen(subject.roof_lines))
+    return Map(svg.view_box(box), under, groups, round(picture.module_pen.width, 4), svg.elements(picture.marks))
+
+
+def _groups(subject: Subject, view: View, line_width: float) -> Iterator[ModuleGroup]:
+    layout, wiring = subject.layout, subject.wiring
+    corners, production = view.to_paper(layout.modules.corners), subject.plan.production
+    yields = [f", {kwh:,.0f} kWh a year" for kwh in production.module_kwh] if production else [""] * len(corners)
+
+    def described(indices: np.ndarray) -> list[tuple[str, str]]:
+        rows = layout.modules.row
+        return [(f"Module {i + 1}, row {rows[i] + 1}{yields[i]}", svg.points_text(corners[i])) for i in indices]
+
+    unwired = np.ones(len(corners), dtype=bool)
+    cables = {cable.source: cable for cable in wiring.cables} if wiring else {}
+    for string, path in zip(wiring.strings if wiring else (), subject.string_paths, strict=True):
+        unwired[string.modules] = False
+        about = [
+            f"String {string.id}: {counted(len(string.modules), 'module')} to {string.device}, input {string.input}",
+            f"Cold Voc {string.voc_cold:,.0f} V, limit {string.max_voltage:,.0f} V",
+            f"Roof: {layout.roofs[layout.modules.roof[string.modules[0]]].name}",
+        ]
+        routes: dict[pens.Pen, Floats | None] = {pens.NOTE: path}
+        if cable := cables.get(string.id):
+            routes |= {pens.POSITIVE_LEAD: cable.route, pens.NEGATIVE_LEAD: cable.return_route}
+        lines = [
+            Lines(replace(pen, width=3 * line_width), [view.to_paper(route)])
+            for pen, route in routes.items()
+            if route is not None
+        ]
+        yield ModuleGroup(string.id, "\n".join(about), described(string.modules), svg.elements(lines))
+    for index in np.unique(layout.modules.roof[unwired]):
+        mine = np.flatnonzero(unwired & (layout.modules.roof == index))
+        yield ModuleGroup("", f"Roof: {layout.roofs[index].name}", described(mine), Markup())

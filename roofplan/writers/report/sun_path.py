@@ -1,0 +1,89 @@
+"""The sun's paths across the sky, with the part that is kept free of shade."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from roofplan.layout.result import RoofLayout
+from roofplan.site.frame import Floats
+from roofplan.solar.position import SOLSTICE_DECLINATION, sun_vector
+from roofplan.solar.window import SunWindow, sun_window
+from roofplan.writers.drawing import captions, pens
+from roofplan.writers.drawing.marks import CENTRE, Box, Lines, Mark, Spot, Text, circle, direction, line
+from roofplan.writers.drawing.pens import Pen
+from roofplan.writers.drawing.room import Room
+from roofplan.writers.drawing.symbols import swatch
+
+_RADIUS, _LETTER = 46.0, 2.2
+_DAYS = (
+    (SOLSTICE_DECLINATION, Pen("NOTES", 0.5, colour="#c8553d", legend="June solstice")),
+    (0.0, Pen("NOTES", 0.5, colour="#1c7c3c", legend="Equinoxes")),
+    (-SOLSTICE_DECLINATION, Pen("NOTES", 0.5, colour="#3572b0", legend="December solstice")),
+)
+_HOUR = Pen("NOTES", 0.13, colour=pens.GREY, dashes=(0.8, 0.8), legend="Solar hours")
+_WINDOW = Pen("NOTES", 0.8, fill="#ffe9a8", colour="#ffe9a8")
+
+
+def sun_path(latitude: float, roof: RoofLayout | None) -> list[Mark]:
+    """The sky from above: the zenith in the middle, the horizon at the rim and north up."""
+    keys: list[Lines] = [
+        _above_horizon(pen, sun_vector(latitude, tilt, np.linspace(0, 24, 481))) for tilt, pen in _DAYS
+    ]
+    year = np.linspace(-SOLSTICE_DECLINATION, SOLSTICE_DECLINATION, 48)
+    hours = [_above_horizon(_HOUR, sun_vector(latitude, year, hour)) for hour in range(24)]
+    marks: list[Mark] = [*_grid(), *hours, *keys, *_hour_numbers(latitude)]
+    keys.append(hours[0])
+    if roof and roof.hours and len(window := sun_window(latitude, roof.hours, roof.min_sun_altitude)):
+        pen = replace(_WINDOW, legend=captions.hours_text(roof).capitalize())
+        keys.append(Lines(pen, [_rim(latitude, window)], closed=True))
+        marks.insert(0, keys[-1])
+    for index, key in enumerate(keys):
+        marks += swatch(key, (_RADIUS + 16, 14 - 6 * index), _LETTER)
+    if roof and (sun := roof.rack.sun):
+        spots: list[Spot] = [
+            direction(90 - sun.azimuth) * _RADIUS * (1 - sun.altitude / 90),
+            (_RADIUS + 19.5, 14 - 6 * len(keys)),
+        ]
+        marks += [circle(pens.SUN_DISC, spot, 1.5) for spot in spots]
+        marks.append(Text("The sun that sets the pitch", (_RADIUS + 25, 14 - 6 * len(keys)), _LETTER))
+    return [*marks, Text("Sun path", (_RADIUS + 16, 22), 2.8, bold=True)]
+
+
+def _rim(latitude: float, window: SunWindow) -> Floats:
+    first, last = (sun_vector(latitude, np.linspace(*window.declinations[end]), window.hours[end]) for end in (0, -1))
+    return _on_chart(np.concatenate([window.vectors[:, 0], last, window.vectors[::-1, 1], first[::-1]]))
+
+
+def _on_chart(suns: Floats) -> Floats:
+    zenith_angle = np.arccos(np.clip(suns[..., 2:], -1, 1))
+    return suns[..., :2] / np.maximum(np.sin(zenith_angle), 1e-9) * zenith_angle * _RADIUS / (np.pi / 2)
+
+
+def _above_horizon(pen: Pen, suns: Floats) -> Lines:
+    """The sun rises and sets at most once along each of these curves."""
+    shown = _on_chart(suns[suns[:, 2] >= 0])
+    return Lines(pen, [shown] if len(shown) > 1 else [])
+
+
+def _grid() -> list[Mark]:
+    marks: list[Mark] = [circle(pens.NOTE, (0, 0), _RADIUS)]
+    marks += [circle(pens.FAINT, (0, 0), _RADIUS * share) for share in (1 / 3, 2 / 3)]
+    for azimuth in range(0, 360, 30):
+        way, name = direction(90 - azimuth), {0: "N", 90: "E", 180: "S", 270: "W"}.get(azimuth)
+        pen = pens.NOTE if name else pens.QUIET
+        marks.append(line(pens.FAINT, (0, 0), way * _RADIUS))
+        marks.append(Text(name or f"{azimuth}°", way * (_RADIUS + 5), _LETTER, CENTRE, pen=pen, bold=bool(name)))
+    return marks
+
+
+def _hour_numbers(latitude: float) -> list[Text]:
+    """Beside the summer path. The rings' altitudes go on the side of the sky that the sun keeps away from."""
+    room, pole = Room(Box(0, 0, 0, 0).grown(_RADIUS)), 1 if latitude >= 0 else -1
+    numbers = []
+    for hour in range(24):
+        sun = sun_vector(latitude, pole * (SOLSTICE_DECLINATION + 5.5), hour)
+        numbers += room.place([Text(str(hour), _on_chart(sun), 1.8, CENTRE)] if sun[2] > 0 else [])
+    for altitude in (30, 60):
+        at = (0, pole * _RADIUS * (1 - altitude / 90))
+        numbers += room.place([Text(f"{altitude}°", at, 1.8, CENTRE, pen=pens.QUIET, masked=True)])
+    return numbers

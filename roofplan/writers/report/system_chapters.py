@@ -1,0 +1,214 @@
+"""The chapters on the system. Each is None for a plan that lacks its stage."""
+
+from collections import defaultdict
+from collections.abc import Collection
+
+from matplotlib.figure import Figure
+
+from roofplan.electrical.result import Cable
+from roofplan.plan import Plan
+from roofplan.site.findings import worst_first
+from roofplan.sizing.working import figure
+from roofplan.writers import schedules
+from roofplan.writers.cost_charts import cost_figure
+from roofplan.writers.cost_tables import cost_rows
+from roofplan.writers.drawing import captions
+from roofplan.writers.drawing.captions import degrees_text, spread
+from roofplan.writers.drawing.marks import Box
+from roofplan.writers.drawing.measures import long_unit
+from roofplan.writers.drawing.single_line import single_line_marks
+from roofplan.writers.drawing.subject import Subject
+from roofplan.writers.energy_plots import energy_figures
+from roofplan.writers.report.blocks import Block, Chapter, Chart, Facts, Findings, Sketch, Table, known, number, percent
+from roofplan.writers.sections.cost import cash_flow_columns
+from roofplan.writers.simulation_plots import simulation_figures
+
+_DIAGRAM = Box(0, 0, 300, 230)
+"""Millimetres."""
+_CABLE_KINDS = {"string": "String", "array": "Array", "battery": "Battery", "ac": "AC"}
+_LEFT_TO_THE_SCHEDULES = (
+    "Kind", "Metal", "Conductors", "Earth", "Conductor to buy", "Voltage", "Isolator",
+    "Tilt", "Azimuth", "Isc", "Combiner", "Module ids",
+)  # fmt: skip
+
+
+def sizing(plan: Plan) -> Chapter | None:
+    if (sized := plan.sizing) is None:
+        return None
+    built = plan.wiring.count("controller") if plan.wiring and plan.wiring.strings else sized.controllers_built
+    controllers = number(sized.controllers) + (f" ({built:,} built)" if built and built != sized.controllers else "")
+    counts = {"Modules": sized.modules, "Batteries": sized.batteries, "Inverters": sized.inverters}
+    facts = known(
+        ("Method", sized.method),
+        ("Daily load", f"{figure(sized.daily_kwh)} kWh" if sized.daily_kwh else None),
+        *((name, number(count)) for name, count in counts.items() if count),
+        ("Controllers", controllers if sized.controllers else None),
+        ("Turbines", number(sized.turbines) if sized.turbines else None),
+    )
+    steps = [
+        (step.name[:1].upper() + step.name[1:], step.equation, step.numbers, f"{figure(step.value)} {step.unit}")
+        for step in sized.steps
+    ]
+    working = Table("The working", ("Step", "Equation", "With its numbers", "Result"), steps)
+    return Chapter("sizing", "Sizing", [Facts(facts), working])
+
+
+def wiring(plan: Plan) -> Chapter | None:
+    if plan.wiring is None or not plan.wiring.strings:
+        return None
+    unit, metres = long_unit(plan.site.drawing.units)
+    groups: defaultdict[tuple[int, float, str, int], list[Cable]] = defaultdict(list)
+    for cable in plan.wiring.cables:
+        groups[list(_CABLE_KINDS).index(cable.kind), cable.area, cable.size, cable.parallel].append(cable)
+    header = ("Circuit", "Size", "Cables", f"One way, in all ({unit})", "Design current (A)", "Ampacity (A)")
+    rows = [_cable_group(cables, metres) for _, cables in sorted(groups.items())]
+    blocks: list[Block] = [
+        Facts(captions.wiring_facts(plan.wiring)),
+        Sketch.of("Single-line diagram", single_line_marks(Subject.of(plan), plan.wiring, _DIAGRAM), 230),
+        Table("Cables by size", (*header, "Worst drop (%)", "Loss (W)"), rows),
+        _abridged(schedules.string_table(plan.wiring), _LEFT_TO_THE_SCHEDULES),
+        _abridged(schedules.cable_table(plan.wiring, unit), _LEFT_TO_THE_SCHEDULES),
+    ]
+    return Chapter("cables", "Strings and cables", blocks)
+
+
+def _cable_group(cables: list[Cable], metres: float) -> tuple[str, ...]:
+    return (
+        _CABLE_KINDS[cables[0].kind],
+        f"{captions.size_text(cables[0])} {cables[0].metal}",
+        number(len(cables)),
+        number(sum(cable.length for cable in cables) / metres),
+        spread((cable.design_current for cable in cables), 1),
+        spread((cable.ampacity for cable in cables), 1),
+        number(max(cable.drop_percent for cable in cables), 2),
+        number(sum(cable.loss for cable in cables)),
+    )
+
+
+def _abridged(table: schedules.Table, left_out: Collection[str]) -> Table:
+    """A schedule without its empty columns and those that a page has no room for."""
+    columns = {
+        name: _as_text(cells)
+        for name, *cells in zip(table.header, *table.rows, strict=True)
+        if not str(name).startswith(tuple(left_out)) and any(cell is not None for cell in cells)
+    }
+    return Table(table.title, list(map(str, columns)), list(zip(*columns.values(), strict=True)))
+
+
+def _as_text(cells: list[schedules.Cell]) -> list[str]:
+    """A column, with the same decimals all the way down."""
+    numbers = [cell for cell in cells if isinstance(cell, int | float)]
+    digits = next((digits for digits in (0, 1) if all(round(cell, digits) == cell for cell in numbers)), 2)
+    return [number(cell, digits) if isinstance(cell, int | float) else cell or "" for cell in cells]
+
+
+def _charts(figures: dict[str, Figure]) -> list[Chart]:
+    return [Chart.of(name.replace("-", " "), drawn) for name, drawn in figures.items()]
+
+
+def energy(plan: Plan) -> Chapter | None:
+    if (made := plan.production) is None:
+        return None
+    facts = [
+        ("Yield in the first year", f"{number(made.ac_kwh)} kWh"),
+        ("Specific yield", f"{number(made.kwh_per_kwp)} kWh/kWp"),
+        ("Sunlight on the modules", f"{number(made.plane_kwh_m2)} kWh/m²"),
+        ("Performance ratio", number(made.performance_ratio, 2)),
+        ("Lost to shade", percent(made.shade_fraction)),
+    ]
+    months = [
+        [label, *(number(getattr(month, key)) for month in made.monthly)]
+        for label, key in (("Plane, kWh/m²", "plane_kwh_m2"), ("AC, kWh", "ac_kwh"))
+    ]
+    blocks: list[Block] = [
+        Facts(facts),
+        f"Weather: {made.weather_source}",
+        *_charts(energy_figures(made)),
+        Table("By month", ["", *(month.name for month in made.monthly)], months),
+    ]
+    if len(made.planes) > 1:
+        planes = [
+            (
+                f"{degrees_text(p.tilt)} facing {degrees_text(p.azimuth)}",
+                *map(number, (p.modules, p.plane_kwh_m2, p.ac_kwh)),
+            )
+            for p in made.planes
+        ]
+        blocks.append(Table("By facing", ("Tilt and azimuth", "Modules", "Plane, kWh/m²", "AC, kWh"), planes))
+    return Chapter("energy", "Energy", blocks)
+
+
+def year(plan: Plan) -> Chapter | None:
+    if (run := plan.simulation) is None:
+        return None
+    totals = {
+        "Load": run.load_kwh,
+        "Solar": run.pv_kwh,
+        "Wind": run.wind_kwh,
+        "Generator": run.generator_kwh,
+        "Bought": run.bought_kwh,
+        "Sold": run.sold_kwh,
+        "Spilled": run.spilled_kwh,
+    }
+    facts = known(
+        *((name, f"{number(kwh)} kWh") for name, kwh in totals.items() if kwh >= 0.5),
+        ("Unmet", f"{number(run.unmet_kwh)} kWh, {percent(run.unmet_share)}"),
+        ("Renewable share", percent(run.renewable_share)),
+        ("Fuel", f"{number(run.fuel_litres)} litres in {number(run.generator_hours)} h" if run.fuel_litres else None),
+        ("Battery life", f"{number(run.battery_life_years, 1)} years" if run.battery_life_years else None),
+    )
+    blocks: list[Block] = [Facts(facts)]
+    if run.spread:
+        least, _, most = map(percent, run.spread.unmet_share)
+        unmet = least if least == most else f"{least} to {most}"
+        blocks.append(
+            f"The weather is made from means. Over {run.spread.seeds} such years, {unmet} of the load is unmet."
+        )
+    return Chapter("year", "Hour by hour", [*blocks, *_charts(simulation_figures(run))])
+
+
+def bill(plan: Plan) -> Chapter | None:
+    if plan.bill is None or not plan.bill.lines:
+        return None
+    money, (unit, metres) = plan.bill.currency, long_unit(plan.site.drawing.units)
+    rows = []
+    for line in plan.bill.lines:
+        name, size = (unit, metres) if line.unit == "m" else (line.unit, 1)
+        if line.unit_price is None:
+            prices = ["", "", f"in {line.covered_by}" if line.covered_by else "no price"]
+        else:
+            prices = [money.price_digits(line.unit_price * size), money.digits(line.total or 0), ""]
+        rows.append([line.description, figure(round(line.quantity / size, 2)), name, line.basis, *prices])
+    header = ["Item", "Quantity", "Unit", "Basis", f"Price, {money.code}", f"Total, {money.code}", "Note"]
+    table = Table("", header, rows, ["Total", "", "", "", "", money.digits(plan.bill.total), ""])
+    if all(line.unit_price is None for line in plan.bill.lines):
+        table = Table("", header[:4], [row[:4] for row in rows])
+    return Chapter("bill", "Bill of materials", [table])
+
+
+def cost(plan: Plan) -> Chapter | None:
+    if (costed := plan.cost) is None:
+        return None
+    columns = cash_flow_columns(costed.cash_flow)
+    header = [name.replace("_", " ").capitalize() for name in columns]
+    rows = [
+        [str(when), *(costed.currency.digits(amount) if amount else "" for amount in amounts)]
+        for when, *amounts in zip(*columns.values(), strict=True)
+    ]
+    blocks: list[Block] = [
+        Table("", (), cost_rows(costed)),
+        Chart.of("Net present cost by component, and the yearly cash flow", cost_figure(costed)),
+        Table(f"Cash flow, {costed.currency.code} at today's prices; money paid out is negative", header, rows),
+    ]
+    return Chapter("cost", "Cost and cash flow", blocks)
+
+
+def findings(plan: Plan) -> Chapter:
+    found = worst_first(plan.findings)
+    return Chapter("findings", "Findings", [Findings(found) if found else "No check found anything to report."])
+
+
+def assumptions(plan: Plan) -> Chapter | None:
+    rows = [(assumption.key, assumption.value) for assumption in dict.fromkeys(plan.assumptions)]
+    lead = "These defaults moved the result. Set a key in the site file to replace one."
+    return Chapter("assumptions", "Assumptions", [lead, Facts(rows)]) if rows else None
