@@ -152,6 +152,8 @@ class RoofLayout:
     load_limit: float | None = None
     row_gap_area: Callable[[], float] = float
     """Square metres of the usable area between the rows and modules of a full roof, worked out on request."""
+    parapet_tops: Floats = field(default_factory=lambda: np.zeros((0, 2, 3)))
+    """The parapet's top edges, shape (n, 2, 3)."""
     left_empty: str | None = None
     """Why the roof was passed over, if it was."""
     reason: str | None = None

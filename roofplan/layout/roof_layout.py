@@ -12,7 +12,7 @@ from roofplan.layout.packer.bound import most_slots
 from roofplan.layout.packer.slots import Runs
 from roofplan.layout.racks import racks_for
 from roofplan.layout.result import Modules, Rack, RoofLayout, Solid
-from roofplan.layout.shade import Skyline
+from roofplan.layout.shade import Skyline, parapet_tops
 from roofplan.layout.shapes import areal, merged
 from roofplan.layout.surfaces import Surface
 from roofplan.layout.usable import Clearing, clear_roof
@@ -76,6 +76,7 @@ def fill_roof(site: Site, index: int, around: Surroundings) -> tuple[RoofLayout,
         ballast=settings.ballast,
         load_limit=surface.roof.load_limit,
         row_gap_area=filling.row_gap_area,
+        parapet_tops=parapet_tops(surface),
         left_empty=left_empty,
     )
     return roof, modules, [*clearing.access.findings, *_idle_pins(surface, filling)]

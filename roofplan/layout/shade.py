@@ -76,7 +76,7 @@ class Skyline:
     def of_site(cls, surfaces: Sequence[Surface], neighbours: Sequence[Solid]) -> "Skyline":
         solids = dict.fromkeys([*neighbours, *(solid for surface in surfaces for solid in surface.obstacles)])
         things: list[Block | Walls] = [Block(solid.outline, _level(solid)) for solid in solids]
-        things += [wall for surface in surfaces for wall in _parapets(surface)]
+        things += [Walls(tops) for tops in map(parapet_tops, surfaces) if len(tops)]
         only_for: list[object] = [None] * len(things)
         for surface in surfaces if len(surfaces) > 1 else ():
             things.append(Block(surface.outline, surface.plane))
@@ -130,10 +130,10 @@ def _level(solid: Solid) -> Plane:
     return Plane(np.array([*solid.outline.exterior.coords[0], solid.top]), 0, 0)
 
 
-def _parapets(surface: Surface) -> list[Walls]:
+def parapet_tops(surface: Surface) -> Floats:
     """A parapet is level, measured from the corners' mean height, but nowhere lower than that above its edge."""
     if not surface.roof.parapet:
-        return []
+        return np.zeros((0, 2, 3))
     plane, edges = surface.plane, edges_of(surface.outline)
     if surface.roof.shape != "plane":
         rim = shapely.Polygon(surface.roof.outline, surface.roof.holes).boundary
@@ -141,4 +141,4 @@ def _parapets(surface: Surface) -> list[Walls]:
     following = plane.lift(edges) + np.array([0, 0, surface.roof.parapet])
     level = following.copy()
     level[..., 2] = plane.z_at(shapely.get_coordinates(surface.outline.exterior)[:-1]).mean() + surface.roof.parapet
-    return [Walls(tops) for tops in ([following, level] if plane.slope else [level]) if len(tops)]
+    return np.concatenate([following, level]) if plane.slope else level

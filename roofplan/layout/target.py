@@ -9,6 +9,7 @@ from roofplan.layout.result import Ints, Layout, Mask
 from roofplan.site.frame import Floats
 
 _AS_GOOD = 0.02  # positions within this share of each other's score count as equal
+_PRICE_OF_ORDER = 0.005  # the share of the score that a compact block may give up
 _BROKEN_STRINGS = 1.5  # how much more sprawl is worth keeping runs to whole strings
 
 
@@ -77,13 +78,14 @@ def _pick(places: _Places, count: int, string_length: int) -> Mask:
     if count in (0, len(places.x)):
         return np.full(len(places.x), bool(count))
     sure, good = _tiers(places.score, count, places.score)
-    if sure.any():
-        started = np.bincount(places.run, sure)[places.run] > 0
-        order = np.lexsort(
-            (-places.score * started, places.x * ~started, places.row * ~started, ~started, ~good, ~sure)
-        )
-    else:
-        order = min(_blocks(places, good, count, string_length), key=lambda block: block[0])[1]
+    enough = np.sort(places.score)[-count:].mean() * (1 - _PRICE_OF_ORDER)
+    pools = [good] if good.all() else [good, np.ones(len(good), bool)]
+    blocks = (block for pool in pools for block in _blocks(places, pool, count, string_length))
+    tidy = (block for block in blocks if places.score[block[1][:count]].mean() >= enough)
+    # Failing a block, the best positions first, and then the runs that they are in.
+    apart = np.bincount(places.run, sure)[places.run] == 0
+    by_score = np.lexsort((-places.score * ~apart, places.x * apart, places.row * apart, apart, ~good, ~sure))
+    _, order = min(tidy, key=lambda block: block[0], default=(0, by_score))
     chosen = np.zeros(len(places.x), bool)
     chosen[order[:count]] = True
     return _without_short_runs(chosen, places.run, places.min_run)
@@ -95,9 +97,8 @@ def _blocks(places: _Places, good: Mask, count: int, string_length: int) -> Iter
     order = np.lexsort((x.round(3), places.row))
     left, right = x[good].min(), x[good].max()
     widest = round((right - left) / step) + 1
-    yield np.inf, order[good[order]]
     row_y = np.bincount(places.row, places.y) / np.maximum(np.bincount(places.row), 1)
-    for unit in {1, string_length}:
+    for unit in sorted({1, string_length}):
         guesses = np.sqrt(count) * np.array([0.35, 0.5, 0.7, 0.85, 1, 1.2, 1.5, 2, 3])
         exact = [width for width in range(max(round(guesses[0]), 1), round(guesses[-1]) + 1) if count % width == 0]
         for width in sorted(

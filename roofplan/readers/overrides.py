@@ -43,8 +43,10 @@ def _set(node: Any, parts: list[str], value: Any, dotted: str) -> None:
             _set(table, rest if picked and rest else parts, value, dotted)
     elif not isinstance(node, dict):
         raise InputError(f"--set {dotted}", f"'{head}' is not inside a table.", "Write section.key=value.")
+    elif head == "roof" and rest and not node.get(head):
+        raise InputError(dotted, "the site has no roof for this to apply to.", "Add a [[roof]], or drop the flag.")
     elif rest:
-        _set(node.setdefault(head, [] if head == "roof" else {}), rest, value, dotted)
+        _set(node.setdefault(head, {}), rest, value, dotted)
     else:
         if dotted.lower() in (f"layout.{head}", f"roof.{head}"):
             _drop(node, head)

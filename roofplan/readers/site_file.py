@@ -16,7 +16,7 @@ from roofplan.readers.roofs import resolve_roofs
 from roofplan.readers.text import read_text
 from roofplan.readers.validation import validate
 from roofplan.site.errors import InputError
-from roofplan.site.model import FORMAT, Origin, Site
+from roofplan.site.model import FORMAT, Location, Origin, Site
 
 
 def load_site(path: str | Path, overrides: Mapping[str, Any] | None = None) -> Site:
@@ -48,10 +48,20 @@ def read_raw_site(path: Path) -> dict[str, Any]:
 def build_site(raw: Mapping[str, Any], path: Path) -> Site:
     """Validate raw tables and read the files that they name, which are found from the folder of `path`."""
     complete, findings = resolve_equipment(raw, path)
+    longitude = _lone_longitude(complete, path)
     site = validate(Site, complete, path, folder=path.parent)
     site = site.with_origin(Origin(path, inputs=(path, *_paths_in(site))))
-    site = resolve_load(resolve_roofs(site))
+    site = resolve_load(resolve_roofs(site, longitude=longitude))
     return site.with_origin(replace(site.origin, findings=(*findings, *site.origin.findings)))
+
+
+def _lone_longitude(raw: dict[str, Any], path: Path) -> float | None:
+    """Take out a location that lacks its latitude, if a georeferenced outline may supply that."""
+    location, roofs = raw.get("location"), raw.get("roof")
+    has_file = isinstance(roofs, list) and any(isinstance(roof, dict) and "file" in roof for roof in roofs)
+    if not (has_file and isinstance(location, dict) and set(location) == {"longitude"}):
+        return None
+    return validate(Location, raw.pop("location") | {"latitude": 0}, f"{path}, location").longitude
 
 
 def read_toml(path: Path) -> dict[str, Any]:
