@@ -8,7 +8,6 @@ import click
 
 from roofplan.cli import terminal
 from roofplan.cli.options import json_option, only_option, output_option, set_option, site_argument
-from roofplan.cli.size import sizing_headline
 from roofplan.cli.sweep import parse_sweeps, run_sweep, with_cost_settings
 
 if TYPE_CHECKING:
@@ -117,10 +116,17 @@ def _print(plan: "Plan", show_bill: bool) -> None:
 
     assert plan.sizing and plan.bill and plan.cost
     terminal.print_headline(f"{plan.site.name}: {cost_headline(plan.cost)}")
-    terminal.print_table([("System", sizing_headline(plan.sizing)), *cost_rows(plan.cost)])
+    terminal.print_table([("System", _main_parts(plan.bill)), *cost_rows(plan.cost)])
     if show_bill:
         _print_bill(plan.bill)
     terminal.print_assumptions((*plan.sizing.assumptions, *plan.cost.assumptions))
+
+
+def _main_parts(bill: "Bill") -> str:
+    from roofplan.costing.equipment import TABLES
+
+    main = [line for line in bill.lines if line.group == "equipment"]
+    return ", ".join(f"{line.quantity:,} {TABLES[line.key] if line.quantity == 1 else line.key}" for line in main)
 
 
 def _print_bill(bill: "Bill") -> None:

@@ -12,54 +12,55 @@ from roofplan.site.frame import Floats
 from roofplan.site.model import Site
 
 
-def alternatives_to(site: Site, settings: CostSettings, used: Spreading, peak_power: float | None) -> list[Alternative]:
-    """Each other supply that the site file prices, for the energy that the system gives the load."""
+def alternatives_to(site: Site, settings: CostSettings, load: Spreading, peak_power: float | None) -> list[Alternative]:
+    """Each other supply that the site file prices, for the same load."""
     options = {}
     if site.grid.tariff is not None:
-        options["grid"] = _grid_energy(site, settings, used)
+        options["grid"] = grid_energy(site, settings, load)
     if (line := settings.grid_extension) and line.distance_km is not None:
-        fixed = line.connection + _grid_energy(site, settings, used)
-        options[f"grid extension, {line.distance_km:g} km"] = fixed + line.distance_km * _per_km(line, settings, used)
+        fixed = line.connection + grid_energy(site, settings, load)
+        options[f"grid extension, {line.distance_km:g} km"] = fixed + line.distance_km * _per_km(line, settings, load)
     if settings.diesel:
-        options["diesel set"] = _diesel(site, settings, settings.diesel, used, peak_power)
+        options["diesel set"] = _diesel(site, settings, settings.diesel, load, peak_power)
     convention: Convention = "lifetime" if settings.convention == "lifetime" else "levelised"
-    return [Alternative(name, present, used.per_kwh(present, convention)) for name, present in options.items()]
+    return [Alternative(name, present, load.per_kwh(present, convention)) for name, present in options.items()]
 
 
-def break_even_distance(site: Site, settings: CostSettings, used: Spreading, net_present: float) -> float | None:
+def break_even_distance(site: Site, settings: CostSettings, load: Spreading, net_present: float) -> float | None:
     """The length of line, km, that costs as much as the system; 0 if the system wins even next to the grid."""
     if (line := settings.grid_extension) is None:
         return None
-    left = net_present - line.connection - _grid_energy(site, settings, used)
-    return max(0.0, left / _per_km(line, settings, used))
+    left = net_present - line.connection - grid_energy(site, settings, load)
+    return max(0.0, left / _per_km(line, settings, load))
 
 
-def _per_km(line: GridExtension, settings: CostSettings, used: Spreading) -> float:
-    return line.price_per_km + line.maintenance_per_km * annuity_factor(used.rate, settings.years)
+def _per_km(line: GridExtension, settings: CostSettings, load: Spreading) -> float:
+    return line.price_per_km + line.maintenance_per_km * annuity_factor(load.rate, settings.years)
 
 
-def _grid_energy(site: Site, settings: CostSettings, used: Spreading) -> float:
+def grid_energy(site: Site, settings: CostSettings, load: Spreading) -> float:
+    """The present cost of buying the whole load."""
     if site.grid.tariff is None:
         cause = "a grid extension cannot be costed without the price of its energy."
         raise InputError(site.place("grid.tariff"), cause, "Give the price of a kWh.")
-    return site.grid.tariff * float(used.kwh @ _worth_by_year(settings, used, settings.tariff_escalation))
+    return site.grid.tariff * float(load.kwh @ _worth_by_year(settings, load, settings.tariff_escalation))
 
 
-def _diesel(site: Site, settings: CostSettings, diesel: Diesel, used: Spreading, peak_power: float | None) -> float:
+def _diesel(site: Site, settings: CostSettings, diesel: Diesel, load: Spreading, peak_power: float | None) -> float:
     if (power := diesel.power or peak_power) is None:
         cause = "the diesel set's size is not known."
         raise InputError(site.place("cost.diesel.power"), cause, "Give it in W, or give load.peak_power.")
     kw, hours = power / 1000, 365 * diesel.hours
-    if used.kwh.max() > kw * hours * (1 + 1e-9):
-        cause = f"{kw:g} kW for {diesel.hours:g} hours a day cannot make {used.kwh.max():,.0f} kWh a year."
+    if load.kwh.max() > kw * hours * (1 + 1e-9):
+        cause = f"{kw:g} kW for {diesel.hours:g} hours a day cannot make {load.kwh.max():,.0f} kWh a year."
         raise InputError(site.place("cost.diesel"), cause, "Raise its power (in W) or its hours.")
     salvage = settings.salvage == "linear"
-    sets = ownership_factor(diesel.life_hours / hours, used.rate, settings.years, linear_salvage=salvage)
-    litres = diesel.fuel_intercept * kw * hours + diesel.fuel_slope * used.kwh
-    fuel = diesel.fuel_price * float(litres @ _worth_by_year(settings, used, settings.fuel_escalation))
-    upkeep = diesel.maintenance_per_hour * hours * annuity_factor(used.rate, settings.years)
+    sets = ownership_factor(diesel.life_hours / hours, load.rate, settings.years, linear_salvage=salvage)
+    litres = diesel.fuel_intercept * kw * hours + diesel.fuel_slope * load.kwh
+    fuel = diesel.fuel_price * float(litres @ _worth_by_year(settings, load, settings.fuel_escalation))
+    upkeep = diesel.maintenance_per_hour * hours * annuity_factor(load.rate, settings.years)
     return diesel.price_per_kw * kw * float(sets) + fuel + upkeep
 
 
-def _worth_by_year(settings: CostSettings, used: Spreading, escalation: float) -> Floats:
-    return escalated(settings, escalation) * discount_factor(used.rate, np.arange(1, settings.years + 1))
+def _worth_by_year(settings: CostSettings, load: Spreading, escalation: float) -> Floats:
+    return escalated(settings, escalation) * discount_factor(load.rate, np.arange(1, settings.years + 1))

@@ -5,10 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from roofplan.costing.alternatives import alternatives_to, break_even_distance
+import numpy as np
+
+from roofplan.costing.alternatives import alternatives_to, break_even_distance, grid_energy
 from roofplan.costing.cash_flow import CashFlow
 from roofplan.costing.delivered import Delivered, delivered_energy, output_shares
-from roofplan.costing.discounting import annuity_factor, real_rate
+from roofplan.costing.discounting import real_rate
 from roofplan.costing.equipment import TABLES, USUAL_LIVES, part_of
 from roofplan.costing.flows import cost_flows, income_flows, life_of, loan_instalment, subsidy_on
 from roofplan.costing.impact import impact_of
@@ -17,6 +19,7 @@ from roofplan.costing.returns import returns_of
 from roofplan.costing.unit_cost import Spreading
 from roofplan.site.cost import Convention, CostSettings
 from roofplan.site.findings import Assumption, Finding, assumed
+from roofplan.site.frame import Floats
 from roofplan.site.model import Site
 from roofplan.sizing.result import Sizing
 
@@ -42,11 +45,11 @@ def life_cycle_cost(
     rate = real_rate(settings.discount_rate, settings.inflation)
     flows = (*cost_flows(site, settings, bill, energy), *income_flows(site, settings, energy, shares))
     cash = CashFlow(flows, rate, settings.years)
-    delivered, used = Spreading((energy.used + energy.sold) * shares, rate), Spreading(energy.used * shares, rate)
-    net_present, exports = cash.present(), cash.present("export")
+    delivered, served = Spreading((energy.used + energy.sold) * shares, rate), _served(site, energy, shares, rate)
+    net_present, with_grid = cash.present(), _with_grid(site, settings, cash, served)
+    served_and_sold = Spreading(served.kwh + energy.sold * shares, rate)
     per_kwh = _unit_costs(settings, bill.total, net_present, delivered)
-    with_grid, per_kwh_with_grid = _with_grid(site, settings, energy, cash, Spreading(energy.sold * shares, rate))
-    priced = site.grid.tariff is not None or bool(exports)
+    priced = site.grid.tariff is not None or bool(cash.present("export"))
     return Cost(
         currency=bill.currency,
         years=settings.years,
@@ -63,7 +66,7 @@ def life_cycle_cost(
         sold_kwh=energy.sold * float(shares[0]),
         lifetime_kwh=float(delivered.kwh.sum()),
         net_present_with_grid=with_grid,
-        per_kwh_with_grid=per_kwh["levelised"] if site.kind == "off-grid" else per_kwh_with_grid,
+        per_kwh_with_grid=served_and_sold.per_kwh(with_grid, "levelised", settings.annual_overhead),
         cash_flow=cash,
         impact=impact_of(
             settings,
@@ -73,8 +76,8 @@ def life_cycle_cost(
             module_area=bill.quantity("modules") * site.module.area,
         ),
         returns=returns_of(cash, settings.inflation) if priced else None,
-        alternatives=tuple(alternatives_to(site, settings, used, sizing.peak_power)),
-        break_even_km=break_even_distance(site, settings, used, net_present + exports),
+        alternatives=tuple(alternatives_to(site, settings, served, sizing.peak_power)),
+        break_even_km=break_even_distance(site, settings, served, with_grid),
         loan_instalment=loan_instalment(settings, bill.total),
         unpriced=tuple(dict.fromkeys(line.key for line in bill.unpriced)),
         findings=(*energy.findings, *_unpriced(bill), *_uncosted(site, bill, energy)),
@@ -94,18 +97,18 @@ def _unit_costs(
     }
 
 
-def _with_grid(
-    site: Site, settings: CostSettings, energy: Delivered, cash: CashFlow, sold: Spreading
-) -> tuple[float, float | None]:
-    """The net present cost of the whole supply, and that for each kWh served or sold."""
+def _served(site: Site, energy: Delivered, shares: Floats, rate: float) -> Spreading:
+    """The load that is met. On the grid, what ageing modules no longer give is bought."""
     if site.kind == "off-grid":
-        return cash.present(), None
-    served = energy.used + energy.bought
-    bills = (
-        (site.grid.tariff or 0) * served * annuity_factor(cash.rate, cash.years, escalation=settings.tariff_escalation)
-    )
-    present = cash.present() + bills + cash.present("saving", "export")
-    return present, Spreading(served + sold.kwh, cash.rate).per_kwh(present, "levelised", settings.annual_overhead)
+        return Spreading(energy.used * shares, rate)
+    return Spreading(np.full(len(shares), energy.used + energy.bought), rate)
+
+
+def _with_grid(site: Site, settings: CostSettings, cash: CashFlow, served: Spreading) -> float:
+    """The net present cost of the whole supply: the system, and the bills that remain."""
+    if site.kind == "off-grid" or site.grid.tariff is None:
+        return cash.present() + cash.present("export")
+    return cash.present() + grid_energy(site, settings, served) + cash.present("saving", "export")
 
 
 def _unpriced(bill: Bill) -> Iterator[Finding]:

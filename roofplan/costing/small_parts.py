@@ -82,9 +82,7 @@ def estimated_lines(site: Site, prices: SmallParts, sizing: Sizing, modules: int
     combined = (sizing.strings_per_controller or 0) > _MOST_UNFUSED_STRINGS and strings > _MOST_UNFUSED_STRINGS
     on_bus = controllers + inverters if sizing.batteries else 0
     yield _protection(prices, "fuse", "String fuse", 2 * strings if controllers else 0, "estimated")
-    yield _protection(
-        prices, "fuse", "Battery fuse", on_bus + sizing.batteries // sizing.batteries_in_series, "estimated"
-    )
+    yield _protection(prices, "fuse", "Battery fuse", 2 * on_bus, "estimated")
     dc_isolators = 0 if micro or not modules else controllers or inverters
     yield _protection(prices, "isolator", "DC isolator", dc_isolators, "estimated")
     yield _protection(prices, "isolator", "AC isolator", min(inverters, 1) if micro else inverters, "estimated")

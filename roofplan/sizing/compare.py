@@ -5,7 +5,6 @@ from collections.abc import Iterable, Sequence
 from roofplan.site.errors import InputError
 from roofplan.site.findings import Assumption
 from roofplan.site.model import Site
-from roofplan.sizing.demand import demand_of
 from roofplan.sizing.result import Sizing
 from roofplan.sizing.system import OFF_GRID_METHODS, size_system
 
@@ -17,7 +16,7 @@ def compare_methods(site: Site, *, monthly_ghi: Sequence[float] | None = None) -
 
     The off-grid methods size the site as if it had no grid, and yearly-use as if it had one and no battery.
     """
-    if site.load is None or demand_of(site) is None:
+    if site.load is None:
         raise InputError(site.place("load"), "there is no load to compare the methods on.", "Add [load].")
     sized, refused = [], {}
     for method in (*OFF_GRID_METHODS, "yearly-use", *(["wind"] if site.turbine else [])):

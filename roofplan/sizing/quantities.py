@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from roofplan.site.plant import Battery
 from roofplan.sizing.methods import Need
-from roofplan.sizing.working import Working, figure
+from roofplan.sizing.working import Working, figure, round_up
 
 FAR_TOO_LARGE = 3
 """A part this many times what is needed is more likely a slip than a margin."""
@@ -57,6 +57,17 @@ def check_generation(work: Working, need: Need, modules: int, turbines: int, tur
         _check_count(work, "array", "module.count", modules, need.modules, backed_up=backed_up)
     elif need.modules and modules > FAR_TOO_LARGE * need.modules:
         _check_count(work, "array", "module.count", modules, need.modules, backed_up=True)
+
+
+def check_battery_power(work: Working, bank: BatteryBank, peak_power: float | None) -> None:
+    """Flag a bank that holds the energy but cannot give it fast enough, where nothing else can help."""
+    site, battery = work.site, work.site.battery or Battery()
+    most = 1000 * bank.kwh * battery.discharge_rate
+    if peak_power and bank.count and site.kind == "off-grid" and site.generator is None and is_short(most, peak_power):
+        strings = round_up(peak_power / most * bank.count / bank.in_series)
+        message = f"The bank gives {most:,.0f} W at {battery.discharge_rate:g} C; the peak load is {peak_power:,.0f} W."
+        remedy = f"Fit {strings * bank.in_series:,} batteries, or give battery.discharge_rate from the datasheet."
+        work.find("battery-too-weak", "warning", message, remedy)
 
 
 def check_whole_strings(work: Working, modules: int, series: int) -> None:

@@ -65,6 +65,7 @@ def size_system(
     inverters = _inverters(work, method, need, demand, modules, turbines, turbine_power)
     series, controllers = _controllers(work, method, need, modules)
     quantities.check_generation(work, need, modules, turbines, turbine_power)
+    quantities.check_battery_power(work, batteries, demand.peak_power if demand else None)
     _check_parts(work, batteries, monthly_ghi)
     battery_current = _battery_current(work, demand) if batteries.count else None
     return Sizing(
@@ -101,7 +102,7 @@ def size_system(
 
 def method_of(site: Site) -> Method:
     """The site's sizing method, or the one that suits it."""
-    method, has_load = site.sizing.method, demand_of(site) is not None
+    method, has_load = site.sizing.method, bool(site.load or site.sizing.daily_ah)
     if method is None:
         if not has_load:
             return "fill-roof"
