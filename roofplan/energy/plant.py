@@ -27,6 +27,8 @@ class Parts:
 
     array: Any = 0
     """The multiple of the array whose hours are in `Series.pv`."""
+    array_limit_kw: Any = UNLIMITED
+    """Of the array's own inverters, where those hours are not clipped already."""
     controller_amps: Any = UNLIMITED
     batteries: Any = 0
     inverter_watts: Any = UNLIMITED
@@ -91,10 +93,10 @@ def generator_kw(site: Site) -> float:
     return site.generator.power / 1000
 
 
-def series_for(site: Site, load: HourlyLoad, pv_kw: Floats, wind_kw: Floats) -> Series:
+def series_for(site: Site, load: HourlyLoad, pv_kw: Floats, wind_kw: Floats, *, has_battery: bool) -> Series:
     on = (grid_is_on(site.grid, seed=site.simulation.seed) & (site.kind != "off-grid")).astype(float)
-    # With no battery inverter to form a grid, a grid-tied inverter must stop during an outage.
-    live = on if site.kind == "grid-tied" else 1
+    # With no battery to form a grid of its own, an inverter must stop during an outage.
+    live = 1 if has_battery or site.kind == "off-grid" else on
     reserve = site.simulation.load_reserve * load.primary + site.simulation.peak_reserve * load.primary.max()
     buy, sell = (UNLIMITED if w is None else w / 1000 for w in (site.grid.import_limit, site.grid.export_limit))
     return Series(load.ac, load.dc, pv_kw * live, wind_kw * live, load.tank_drain, reserve, on * buy, on * sell)
@@ -124,7 +126,7 @@ def ratings_for(site: Site, parts: Parts) -> Ratings:
     battery = site.battery or Battery()
     bank = parts.batteries * battery.kwh
     charging_voltage = site.system.bus_voltage * _CHARGING_VOLTAGE
-    pv_limit = parts.controller_amps * charging_voltage / 1000 if has_controller(site) else UNLIMITED
+    pv_limit = parts.controller_amps * charging_voltage / 1000 if has_controller(site) else parts.array_limit_kw
     power_factor = site.load.power_factor if site.load and site.kind == "off-grid" else 1
     # An array with inverters of its own leaves the battery to bring its own, as large as its rate limits.
     is_limited = is_dc_coupled(site) or site.kind == "off-grid"

@@ -17,7 +17,7 @@ from roofplan.layout.result import Layout
 from roofplan.site.errors import InputError
 from roofplan.site.findings import Progress, no_progress
 from roofplan.site.frame import Floats
-from roofplan.site.hours import HOURS_PER_YEAR
+from roofplan.site.hours import HOURS_PER_YEAR, MONTH_OF_HOUR
 from roofplan.site.model import Site
 from roofplan.site.plant import Battery
 from roofplan.site.weather import Weather, WeatherYear
@@ -28,7 +28,8 @@ def simulate(site: Site, sizing: Sizing, production: Production | None, weather:
     """The hourly year, which ends with the charge that it began with. `production` is None when there is no array."""
     load, parts, nothing = load_of(site, weather), plant.parts_of(site, sizing), np.zeros(HOURS_PER_YEAR)
     pv_kw = plant.array_kw(site, production) if production else nothing
-    series = plant.series_for(site, load, pv_kw, plant.one_turbine_kw(site, weather) if parts.turbines else nothing)
+    wind_kw = plant.one_turbine_kw(site, weather) if parts.turbines else nothing
+    series = plant.series_for(site, load, pv_kw, wind_kw, has_battery=parts.batteries > 0)
     flows = trace_year(series, plant.rules_for(site), plant.ratings_for(site, parts))
     year = plant.summed_up(site, parts, flows, slice(None), load_kwh=load.kwh, wind_kwh=float(series.wind.sum()))
     year = replace(year, hours=_hours(site, flows, load, series.wind * parts.turbines, year.battery_kwh))
@@ -40,10 +41,12 @@ def simulate(site: Site, sizing: Sizing, production: Production | None, weather:
 
 
 def load_of(site: Site, weather: WeatherYear) -> HourlyLoad:
-    """The site's load on the weather's clock."""
+    """The site's load on the weather's clock, in the months when the system is used."""
     if site.load is None:
         raise InputError(site.place("load"), "there is no load to supply.", "Add [load], with daily_kwh at least.")
-    return hourly_load(site.load, utc_offset=weather.utc_offset, seed=site.simulation.seed)
+    load = hourly_load(site.load, utc_offset=weather.utc_offset, seed=site.simulation.seed)
+    in_use = np.isin(MONTH_OF_HOUR + 1, site.sizing.months)
+    return replace(load, ac=load.ac * in_use, dc=load.dc * in_use, tank_drain=load.tank_drain * in_use)
 
 
 def other_years(site: Site) -> list[WeatherYear]:

@@ -58,7 +58,7 @@ class OptimiseSettings(Section):
     modules: Counts | None = None
     """Module counts. Default: from none to what the roof holds, or to several times the load's energy."""
     batteries: Counts | None = None
-    """Battery counts. Default: from none to six days of the load."""
+    """Battery counts. Default: from none to ten days of the load, or two with a grid."""
     turbines: Counts | None = None
     """Turbine counts, if there is a `[turbine]`. Default: from none to several times the load's energy."""
     generators: Counts | None = None
@@ -70,12 +70,12 @@ class OptimiseSettings(Section):
     mounting: Annotated[tuple[Mounting, ...], _SOME] | None = None
     """Mountings for flat roofs. Default: the site's own, tilted and east-west."""
     tilt: Annotated[tuple[Annotated[float, Field(ge=0, le=80)], ...], _SOME] | None = None
-    """Tilts, degrees. Default: the site's own, and three about the latitude."""
+    """Tilts, degrees. Default: the site's own, and from 10 in tens to 40, or to 60 with no roof."""
     azimuth: Annotated[tuple[Azimuth | Literal["equator", "roof"], ...], _SOME] | None = None
     """The ways the rows may face. Default: the site's own, "equator" and "roof"."""
     pitch: Annotated[tuple[PositiveLength, ...], _SOME] | None = None
     """Row pitches. Default: the site's own spacing, shade-free at noon, and shade-free from 9 to 15."""
     gcr: Annotated[tuple[Annotated[float, Field(ge=0.01, le=1)], ...], _SOME] | None = None
     """Ground cover ratios, beside or in place of `pitch`."""
-    exhaustive_up_to: Annotated[int, Field(ge=1, le=2_000_000)] = 5000
+    exhaustive_up_to: Annotated[int, Field(ge=1, le=200_000)] = 5000
     """Up to this many designs all are tried. A larger search starts on a coarse grid and closes in on the best."""

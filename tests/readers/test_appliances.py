@@ -40,7 +40,7 @@ def facts(appliances):
         "Gerät;Anzahl;Leistung [W];Stunden/Tag\nLampe à DEL;10;9;4,5\nPump;1;1.500;0,25\n",
         "Load,Power,No.,Use\n,(kW),,(min/day)\nLampe à DEL,0.009,10,270\nPump,1.5,1,15\n",
         "Item,Power,Quantity,Time\nLampe à DEL,9 W,10,4:30\nPump,1.5kW,1,15 min\n",
-        'S. No.,Name,Nos,Watts,Total W,Hours/week,Wh/day\n1,Lampe à DEL,10,9,90,31.5,405\n2,Pump,1,"1,500",1500,1.75,375',
+        'S. No.,Name,Nos,W,Total W,Hours/week,Wh/day\n1,Lampe à DEL,10,9,90,31.5,405\n2,Pump,1,"1,500",1500,1.75,375',
         "Name,Count,Total power (W),Energy (kWh/day)\nLampe à DEL,10,90,0.405\nPump,1,1500,0.375\n",
         "Name,Watts,Qty,Hours,Duty cycle (%)\nLampe à DEL,9,10,4.5,100\nPump,1500,1,1,25\n",
     ],

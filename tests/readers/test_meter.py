@@ -42,7 +42,8 @@ SAME_DAY = {
     "month names and a total": "When,Load (kW)\n" + lines("{t:%d-%b-%Y %H:%M},{v}") + "Total,576\n",
     "newest first": "time,kW\n" + "".join(reversed(lines("{t},{v}").splitlines(keepends=True))),
     "units below the headings": "time,Load\n,kW\n" + lines("{t},{v}"),
-    "hour ending": "Date,Hour ending,MW\n" + "".join(f"{t:%Y%m%d},{t.hour + 1},{DAY[t.hour] / 1000}\n" for t in moments()),
+    "hour ending": "Date,Hour ending,MW\n"
+    + "".join(f"{t:%Y%m%d},{t.hour + 1},{DAY[t.hour] / 1000}\n" for t in moments()),
     "no year": "Date/Time,Electricity:Facility [kW](Hourly),Fans:Electricity [kW](Hourly)\n"
     + "".join(f" {t:%m/%d}  {t.hour + 1:02}:00:00,{DAY[t.hour]},1\n" for t in moments()),
     "a day on each row": "Consumption in kWh\nDate," + ",".join(f"{hour:02}:00" for hour in range(24))

@@ -1,0 +1,149 @@
+"""The least-cost design: a search, and then the whole plan of each kind's best, to be sure that it can be built."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from roofplan.brief import Brief
+from roofplan.costing.result import Cost
+from roofplan.energy.operation import Simulation
+from roofplan.optimise import notes
+from roofplan.optimise.changes import Changes
+from roofplan.optimise.ranking import Ranking, rank_designs
+from roofplan.optimise.trials import Trial
+from roofplan.plan import Plan, make_plan
+from roofplan.readers.overrides import apply_overrides
+from roofplan.readers.site_file import build_site, read_raw_site
+from roofplan.site.errors import InputError
+from roofplan.site.findings import Assumption, Finding, Progress, assumed, no_progress, worst_first
+from roofplan.site.model import Site
+
+_MOST_TRIES = 8
+# These compare a design with a sizing method's rule of thumb, which the simulated year has replaced.
+_BY_RULE_OF_THUMB = (
+    "array-too-", "battery-too-", "turbines-too-", "inverter-too-", "sun-hours-", "much-spill", "bad-year",
+)  # fmt: skip
+
+
+@dataclass(frozen=True, eq=False)
+class Finalist:
+    """A design as the search saw it, and as `make_plan` builds it."""
+
+    trial: Trial
+    plan: Plan
+    tables: dict[str, Any]
+    """Its site file."""
+
+    @property
+    def cost(self) -> Cost:
+        assert self.plan.cost
+        return self.plan.cost
+
+    @property
+    def year(self) -> Simulation:
+        return self.plan.simulation or self.trial.year
+
+
+@dataclass(frozen=True, eq=False)
+class Recommendation:
+    site: Site
+    ranking: Ranking
+    finalists: tuple[Finalist, ...]
+    """The best of each kind of system, cheapest first."""
+    findings: tuple[Finding, ...] = ()
+    assumptions: tuple[Assumption, ...] = ()
+
+    @property
+    def winner(self) -> Finalist | None:
+        return self.finalists[0] if self.finalists else None
+
+
+def recommend(
+    path: str | Path, overrides: Mapping[str, Any] | None = None, *, progress: Progress = no_progress
+) -> Recommendation:
+    """Search the designs that a site file allows. `overrides` is as for `load_site`."""
+    path = Path(path)
+    tables = apply_overrides(read_raw_site(path), overrides or {})
+    tables.setdefault("cost", {})
+    site = build_site(tables, path)
+    ranking = rank_designs(site, Brief(site).weather, progress=progress)
+    kinds = list(dict.fromkeys(trial.design.kind for trial in ranking.allowed))
+    finalists: list[Finalist] = []
+    findings = list(site.origin.findings)
+    for done, kind in enumerate(kinds):
+        progress("Planning the best of each kind", done, len(kinds))
+        finalist, faults = _first_that_builds(ranking, kind, tables, path)
+        finalists += [finalist] if finalist else []
+        findings += notes.passed_over(kind, faults, found=finalist is not None, was_first=done == 0)
+    finalists.sort(key=lambda finalist: finalist.cost.net_present_with_grid)
+    assumptions = [*assumed(site.optimise, "optimise", "max_shortage"), *ranking.assumptions]
+    if not finalists:
+        return Recommendation(
+            site, ranking, (), worst_first([*findings, notes.nothing_works(ranking)]), (*assumptions,)
+        )
+    best = finalists[0]
+    assert best.plan.bill
+    findings += notes.about_winner(ranking, best.trial, best.cost, best.plan.bill)
+    findings += [finding for finding in best.plan.findings if not finding.code.startswith(_BY_RULE_OF_THUMB)]
+    assumptions += [item for item in best.plan.assumptions if not item.key.startswith("sizing.")]
+    return Recommendation(site, ranking, tuple(finalists), worst_first(findings), tuple(dict.fromkeys(assumptions)))
+
+
+def with_changes(tables: dict[str, Any], changes: Changes) -> dict[str, Any]:
+    """A site file's tables with `changes` made in those that it has. `[layout]` and `[module]` are made if need be."""
+    kept = {key: value for key, value in changes.items() if key.split(".")[0] in (*tables, "layout", "module")}
+    result = apply_overrides(tables, {key: list(v) if isinstance(v, tuple) else v for key, v in kept.items()})
+    for table, key in (dotted.split(".") for dotted, value in kept.items() if value is None):
+        result[table].pop(key, None)
+    return {name: table for name, table in result.items() if table != {} or name in tables}
+
+
+def _first_that_builds(
+    ranking: Ranking, kind: str, tables: dict[str, Any], path: Path
+) -> tuple[Finalist | None, list[str]]:
+    """The cheapest design of a kind whose plan holds, and what was wrong with those before it."""
+    queue = [trial for trial in ranking.allowed if trial.design.kind == kind]
+    faults: list[str] = []
+    while queue and len(faults) < _MOST_TRIES:
+        trial, design = queue[0], queue[0].design
+        own = with_changes(tables, ranking.changes(design))
+        site = build_site(own, path)
+        one_year = site.model_copy(update={"simulation": site.simulation.model_copy(update={"years": 1})})
+        try:
+            finalist = Finalist(trial, replace(make_plan(one_year), site=site), own)
+        except InputError as error:
+            faults.append(f"{error.cause[:1].upper()}{error.cause[1:]} {error.remedy}")
+            queue = [other for other in queue if other.design[:2] != design[:2]]
+            continue
+        errors = [finding for finding in finalist.plan.findings if finding.severity == "error"]
+        if finalist.plan.module_count != design.modules:
+            faults.append(f"Only {finalist.plan.module_count:,} of {design.modules:,} modules can be strung.")
+            queue = [other for other in queue if other.design.modules != design.modules]
+        elif errors:
+            faults.append(f"{errors[0].message} {errors[0].remedy}".strip())
+            queue = _unlike(trial, queue, tries=len(faults))
+        elif not ranking.limits.allow(replace(trial, year=finalist.year, shortage=finalist.year.shortage_share)):
+            faults.append("With its cables routed and its strings shaded, it misses the limits.")
+            queue = [other for other in queue[1:] if _holds_with_bias(ranking, other, trial, finalist.year)]
+        else:
+            return finalist, faults
+    return None, faults
+
+
+def _unlike(failed: Trial, queue: list[Trial], *, tries: int) -> list[Trial]:
+    """After an unsafe plan, keep other racks and other module counts: further off with each failure."""
+    array, modules = failed.design[:2]
+    apart = 0.01 * 2**tries * modules
+    return [
+        other
+        for other in queue
+        if abs(other.design.modules - modules) > apart or (other.design.array != array and tries % 2)
+    ]
+
+
+def _holds_with_bias(ranking: Ranking, trial: Trial, searched: Trial, planned: Simulation) -> bool:
+    """Whether `trial` keeps the limits if the search flatters it as much as it did `searched`."""
+    shortage = trial.year.shortage_share + planned.shortage_share - searched.year.shortage_share
+    renewable = trial.year.renewable_share + planned.renewable_share - searched.year.renewable_share
+    return shortage <= ranking.limits.shortage + 1e-9 and max(renewable, 0) >= ranking.limits.renewable_share
