@@ -1,1 +1,0 @@
-"""Many roofs at once."""
