@@ -1,15 +1,20 @@
-"""What a design starts from: the weather, and the number of modules that the load asks for."""
+"""What a design starts from: the weather, the number of modules that the load asks for, and their places."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from roofplan.layout.arrange import Score, lay_out, stated_target
-from roofplan.site.findings import Assumption, Finding
+from roofplan.energy.production import has_sunlight, position_scores, produce
+from roofplan.layout.arrange import lay_out, stated_target
+from roofplan.layout.result import Layout
+from roofplan.site.findings import Assumption, Finding, Progress, no_progress
+from roofplan.site.frame import Floats
 from roofplan.site.hours import DAYS_IN_MONTH, monthly_sums
+from roofplan.site.limits import MAX_MODULES
 from roofplan.site.model import Site
 from roofplan.site.weather import WeatherYear
+from roofplan.sizing.result import Sizing
 from roofplan.sizing.system import method_of, modules_needed, size_system
 
 
@@ -27,6 +32,11 @@ class Brief:
     """Each part is worked out when first needed, so that a site with no weather never loads pvlib."""
 
     site: Site
+    progress: Progress = no_progress
+    by_yield: bool = True
+    """Whether a target takes the positions that yield most. The count is the same either way."""
+    wants_remedies: bool = True
+    """Whether to pack again in other ways when the target does not fit."""
 
     @cached_property
     def weather(self) -> WeatherYear:
@@ -34,14 +44,6 @@ class Brief:
         from roofplan.readers.weather import load_weather
 
         return load_weather(self.site) or make_weather(self.site)
-
-    @property
-    def has_sunlight(self) -> bool:
-        if self.site.weather is None:
-            return False
-        from roofplan.energy.production import has_sunlight
-
-        return has_sunlight(self.site)
 
     @cached_property
     def monthly_ghi(self) -> list[float] | None:
@@ -54,14 +56,12 @@ class Brief:
     def kwh_per_kwp(self) -> float | None:
         """The simulated yield of the positions that will be used, where the count depends on it."""
         site = self.site
-        if not (self.has_sunlight and site.roof and method_of(site) == "yearly-use"):
+        if not (has_sunlight(site) and site.roof and method_of(site) == "yearly-use"):
             return None
-        from roofplan.energy.production import produce
-
         unlimited = site.model_copy(
             update={"inverter": site.inverter and site.inverter.model_copy(update={"count": None})}
         )
-        if not (full := lay_out(unlimited, target=10**9)).module_count:
+        if not (full := lay_out(unlimited, target=MAX_MODULES)).module_count:
             return None
         best_first = np.sort(produce(unlimited, self.weather, full).module_kwh)[::-1] * 1000 / site.module.power
         specific = float(best_first[0])
@@ -80,15 +80,21 @@ class Brief:
         if stated is not None or modules is None:
             return ModuleNeed(modules, in_series)
         # The count rests on the sizing, so what that assumed and doubted goes with it.
-        sizing = size_system(site, kwh_per_kwp=self.kwh_per_kwp, monthly_ghi=self.monthly_ghi)
+        sizing = self.sizing(None)
         doubts = tuple(finding for finding in sizing.findings if finding.code.startswith("sun-hours"))
         moved = tuple(item for item in sizing.assumptions if item.key.startswith(("sizing.", "system.", "load.")))
         return ModuleNeed(modules, in_series, doubts, moved)
 
-    @property
-    def score(self) -> Score | None:
-        if not self.has_sunlight:
-            return None
-        from roofplan.energy.production import position_scores
+    @cached_property
+    def layout(self) -> Layout:
+        def yearly_kwh(full: Layout) -> Floats:
+            return position_scores(self.site, self.weather, full)
 
-        return lambda layout: position_scores(self.site, self.weather, layout)
+        need, score = self.need, yearly_kwh if self.by_yield and has_sunlight(self.site) else None
+        return lay_out(
+            self.site, target=need.modules, string_length=need.in_series, score=score, progress=self.progress
+        )
+
+    def sizing(self, layout: Layout | None) -> Sizing:
+        placed = layout.module_count if layout else None
+        return size_system(self.site, placed=placed, kwh_per_kwp=self.kwh_per_kwp, monthly_ghi=self.monthly_ghi)

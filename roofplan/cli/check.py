@@ -24,13 +24,14 @@ def command(path: Path, overrides: dict[str, Any], output: Path | None, as_json:
     The system is --modules, --kwp, or what the site's load needs. The exit status is 0 if it fits and 1 if not.
     No file is written, but for plan.json when -o is given.
     """
-    from roofplan.plan import plan_layout
+    from roofplan.brief import Brief
+    from roofplan.plan import place_modules
     from roofplan.readers.site_file import load_site
     from roofplan.writers.outputs import write_outputs
     from roofplan.writers.plan_json import plan_document
 
     with progress_bar() as progress:
-        plan = plan_layout(load_site(path, overrides), by_yield=bool(output or as_json), progress=progress)
+        plan = place_modules(Brief(load_site(path, overrides), progress, by_yield=bool(output or as_json)))
     assert plan.layout and plan.feasibility
     feasibility = plan.feasibility
     if output:

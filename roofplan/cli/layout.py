@@ -25,11 +25,12 @@ def command(path: Path, overrides: dict[str, Any], output: Path | None, only: fr
 
     INPUT is a site file, or an outline file: DXF, GeoJSON, KML and others.
     """
-    from roofplan.plan import plan_layout
+    from roofplan.brief import Brief
+    from roofplan.plan import place_modules
     from roofplan.readers.site_file import load_site
 
     with progress_bar() as progress:
-        plan = plan_layout(load_site(path, overrides), progress=progress)
+        plan = place_modules(Brief(load_site(path, overrides), progress))
     publish(plan, output, only, as_json=as_json, summary=_print_summary)
 
 

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from roofplan.layout.feasibility import Feasibility
     from roofplan.layout.result import Layout, RoofLayout
 
-_MOST_ROOFS = 6
+_MOST_ROOFS = 4
 
 
 def count_of(number: int, noun: str, plural: str = "") -> str:
@@ -30,12 +30,13 @@ def layout_headline(layout: "Layout") -> str:
 def layout_rows(layout: "Layout") -> list[tuple[str, str]]:
     counts = [int((layout.modules.roof == index).sum()) for index in range(len(layout.roofs))]
     ranked = sorted(zip(counts, layout.roofs, strict=True), key=lambda pair: -pair[0])
+    shown = min(max(sum(count > 0 for count in counts), 1), _MOST_ROOFS)
     rows = [
         ("Roof", f"{roof.name}, {roof.area:,.0f} m²: {count_of(count, 'module')}{_rack(roof) if count else ''}")
-        for count, roof in ranked[:_MOST_ROOFS]
+        for count, roof in ranked[:shown]
     ]
-    if rest := ranked[_MOST_ROOFS:]:
-        rows.append(("Roof", f"{len(rest):,} more: {count_of(sum(count for count, _ in rest), 'module')}"))
+    if rest := ranked[shown:]:
+        rows.append(("Roof", f"{count_of(len(rest), 'other')}: {count_of(sum(count for count, _ in rest), 'module')}"))
     rules = dict.fromkeys(roof.rule for roof in layout.roofs if roof.rule)
     return rows + [("Rule", f"{rule}. This is no approval.") for rule in rules]
 

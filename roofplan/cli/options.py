@@ -12,6 +12,8 @@ import click
 
 Command = Callable[..., Any]
 
+PLAN_OUTPUTS = ("json", "dxf", "png", "pdf", "html", "csv", "xlsx", "geojson", "kml")
+
 
 class Number(click.FloatRange):
     """A finite number, within limits if any are given."""
@@ -54,7 +56,9 @@ output_option = click.option(
 )
 
 
-def only_option(*usual: str, on_request: tuple[str, ...] = ()) -> Callable[[Command], Command]:
+def only_option(
+    *usual: str, on_request: tuple[str, ...] = (), text: str = "Write only these, from"
+) -> Callable[[Command], Command]:
     """Add `--only`; the command receives `only`, the set of kinds of file to write."""
     kinds = (*usual, *on_request)
 
@@ -64,7 +68,7 @@ def only_option(*usual: str, on_request: tuple[str, ...] = ()) -> Callable[[Comm
             raise click.BadParameter(f"{unknown[0]!r} is not an output. Choose from: {', '.join(kinds)}.")
         return wanted
 
-    return click.option("--only", metavar="KINDS", callback=chosen, help=f"Write only these of {','.join(kinds)}.")
+    return click.option("--only", metavar="KINDS", callback=chosen, help=f"{text} {','.join(kinds)}.")
 
 
 def set_option(command: Command) -> Command:

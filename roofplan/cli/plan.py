@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from roofplan.cli.layout_text import count_of, feasibility_rows, layout_headline, layout_rows
-from roofplan.cli.options import json_option, only_option, output_option, site_argument, site_options
+from roofplan.cli.options import PLAN_OUTPUTS, json_option, only_option, output_option, site_argument, site_options
 from roofplan.cli.publish import publish
 from roofplan.cli.terminal import print_headline, print_table, progress_bar
 
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 @site_argument
 @site_options
 @output_option
-@only_option("json", "dxf", "png", "pdf", "html", "csv", "xlsx", "geojson", "kml")
+@only_option(*PLAN_OUTPUTS)
 @json_option
 def command(path: Path, overrides: dict[str, Any], output: Path | None, only: frozenset[str], as_json: bool) -> None:
     """Do everything that the site gives enough data for.
@@ -48,7 +48,7 @@ def _print_summary(plan: "Plan") -> None:
     rows.append(("Sizing", _sizing_text(plan.sizing)))
     if plan.wiring and plan.wiring.strings:
         rows.append(("Wiring", _wiring_text(plan.wiring)))
-    print_table(rows)
+    print_table([*rows, *_energy_rows(plan), *_cost_rows(plan)])
 
 
 def _sizing_text(sizing: "Sizing") -> str:
@@ -70,3 +70,28 @@ def _wiring_text(wiring: "Wiring") -> str:
         f"{count_of(len(wiring.strings), 'string')} of {each} on {count_of(wiring.count(kind), kind)}, "
         f"worst voltage drop {wiring.worst_drop_percent:.1f} % from module to board"
     )
+
+
+def _energy_rows(plan: "Plan") -> list[tuple[str, str]]:
+    rows, year = [], plan.simulation
+    if production := plan.production:
+        rows.append(("Energy", f"{production.ac_kwh:,.0f} kWh a year, {production.kwh_per_kwp:,.0f} kWh/kWp"))
+    if year and plan.site.kind == "off-grid":
+        rows.append(
+            ("Supply", f"{year.served_kwh:,.0f} kWh served and {year.unmet_kwh:,.0f} kWh unmet in an hourly year")
+        )
+    elif year:
+        rows.append(("Grid", f"{year.bought_kwh:,.0f} kWh bought and {year.sold_kwh:,.0f} kWh sold in an hourly year"))
+    return rows
+
+
+def _cost_rows(plan: "Plan") -> list[tuple[str, str]]:
+    if not (cost := plan.cost):
+        return []
+    money = cost.currency
+    returns = [f"{money.price(cost.per_kwh)} a kWh"] if cost.per_kwh is not None else []
+    returns += [f"pays back in {cost.payback_years:.1f} years"] if cost.payback_years is not None else []
+    return [
+        ("Cost", f"{money.total(cost.capital)} capital, {money.total(cost.net_present)} net present"),
+        ("Return", ", ".join([*returns, f"{cost.co2_tonnes:,.0f} t of CO₂ avoided"])),
+    ]

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from roofplan.layout.arrange import lay_out
@@ -11,6 +12,7 @@ from roofplan.layout.result import Layout
 from roofplan.layout.surfaces import surfaces_of
 from roofplan.site.errors import InputError
 from roofplan.site.findings import Progress, no_progress
+from roofplan.site.limits import MAX_MODULES
 from roofplan.site.model import Site
 
 Change = tuple[str, dict[str, Any]]
@@ -41,11 +43,15 @@ class Feasibility:
     usable_area: float
     needed_area: float | None
     """Pitch × (module side + gap) × the target: the published rule of thumb, blind to the roof's shape."""
-    area_use: dict[str, float]
-    """Where the gross area went."""
+    layout: Layout
     remedies: tuple[Remedy, ...] = ()
     module_power_needed: float | None = None
     """The rating, in W, at which the modules that fit would make up the target's power."""
+
+    @cached_property
+    def area_use(self) -> dict[str, float]:
+        """Where the gross area went."""
+        return _area_use(self.layout)
 
     @property
     def fits(self) -> bool:
@@ -57,7 +63,7 @@ class Feasibility:
         return None if self.target is None else self.capacity - self.target
 
 
-def assess(site: Site, layout: Layout, *, progress: Progress = no_progress) -> Feasibility:
+def assess(site: Site, layout: Layout, *, seek_remedies: bool = True, progress: Progress = no_progress) -> Feasibility:
     target, capacity = layout.target, layout.capacity
     main = max(layout.roofs, key=lambda roof: roof.capacity)
     short = target is not None and capacity < target
@@ -66,10 +72,10 @@ def assess(site: Site, layout: Layout, *, progress: Progress = no_progress) -> F
         capacity=capacity,
         upper_bound=sum(roof.upper_bound for roof in layout.roofs),
         gross_area=sum(roof.area for roof in layout.roofs),
-        usable_area=sum(roof.area - sum(roof.losses.values()) for roof in layout.roofs),
+        usable_area=sum(roof.usable_area for roof in layout.roofs),
         needed_area=None if target is None else target * main.rack.area_per_module,
-        area_use=_area_use(layout),
-        remedies=_remedies(site, layout, target, progress) if target and short else (),
+        layout=layout,
+        remedies=_remedies(site, layout, target, progress) if target and short and seek_remedies else (),
         module_power_needed=math.ceil(target * site.module.power / capacity) if target and short and capacity else None,
     )
 
@@ -80,13 +86,16 @@ def with_racks(site: Site, changes: dict[str, Any]) -> Site:
 
 
 def _area_use(layout: Layout) -> dict[str, float]:
-    use = dict.fromkeys(["modules", "spare_places", "row_gaps", *layout.roofs[0].losses, "offcuts"], 0.0)
+    use = dict.fromkeys(
+        ["modules", "spare_places", "row_gaps", *layout.roofs[0].losses, "poor_exposure", "offcuts"], 0.0
+    )
     for index, roof in enumerate(layout.roofs):
         placed = int((layout.modules.roof == index).sum())
         own = roof.losses | {
             "modules": placed * roof.footprint,
             "spare_places": (roof.capacity - placed) * roof.footprint,
             "row_gaps": roof.row_gap_area(),
+            "poor_exposure": roof.usable_area if roof.left_empty else 0,
         }
         for cause, area in (own | {"offcuts": max(roof.area - sum(own.values()), 0)}).items():
             use[cause] += area
@@ -98,7 +107,7 @@ def _remedies(site: Site, layout: Layout, target: int, progress: Progress) -> tu
 
     def tried(change: Change) -> Remedy:
         try:
-            capacity = lay_out(with_racks(site, change[1]), target=10**9).capacity
+            capacity = lay_out(with_racks(site, change[1]), target=MAX_MODULES).capacity
         except InputError:  # the change clashes with a pinned row or another setting
             capacity = 0
         return Remedy(*change, capacity, capacity >= target)

@@ -82,7 +82,7 @@ def fill(surface: Surface, clearing: Clearing, rack: Rack, window: SunWindow) ->
     if (estimate := region.area / rack.area_per_module) > MAX_MODULES:
         cause = f"this roof would hold about {estimate:,.0f} modules; the limit is {MAX_MODULES:,}."
         raise InputError(surface.place, cause, "Check the outline's units and the module's size.")
-    columns, bands = _between_walkways(surface, clearing, slot, region)
+    columns, bands = _between_walkways(surface, clearing, slot, region, frame)
     walkways = _gaps_between(columns, bands, region)
     usable = region if walkways.is_empty else areal(region.difference(walkways))
     pins = _pins(surface, frame, slot)
@@ -123,7 +123,7 @@ def _tiers(rack: Rack) -> Floats:
 
 
 def _between_walkways(
-    surface: Surface, clearing: Clearing, slot: Slot, region: BaseGeometry
+    surface: Surface, clearing: Clearing, slot: Slot, region: BaseGeometry, frame: RowFrame
 ) -> tuple[list[Interval], list[Interval]]:
     """The stretches of x, and of y, that walkways at intervals leave for modules."""
     settings, access = surface.settings, clearing.access
@@ -133,17 +133,21 @@ def _between_walkways(
     width = settings.walkway_width if stated else access.path_width or settings.walkway_width
     across, deep = Repeat(slot.width, slot.step), Repeat(slot.depth, slot.pitch)
     most_rows = settings.walkway_every_rows
+    if not (most_rows or settings.walkway_every or access.path_spacing):
+        return columns, bands
+    in_the_way = [frame.from_plan(solid.outline).bounds for solid in surface.obstacles]
     if spacing := min(filter(None, [settings.walkway_every, access.path_spacing]), default=None):
         fit_across, fit_deep = across.count_in(spacing - width), deep.count_in(spacing - width)
         if min(fit_across, fit_deep) < 1:
             cause = f"walkways {width:g} m wide and {spacing:g} m apart leave no room for a module."
             raise InputError(surface.place, cause, "Raise walkway_every.")
-        columns = sections((left, right), across, most=fit_across, between=width)
+        columns = sections(
+            (left, right), across, most=fit_across, between=width, avoid=[box[::2] for box in in_the_way]
+        )
         most_rows = min(most_rows or fit_deep, fit_deep)
     if most_rows:
-        bands = sections(
-            (front, back), deep, most=most_rows, between=width, even=most_rows != settings.walkway_every_rows
-        )
+        even, avoid = most_rows != settings.walkway_every_rows, [box[1::2] for box in in_the_way]
+        bands = sections((front, back), deep, most=most_rows, between=width, even=even, avoid=avoid)
     return columns, bands
 
 

@@ -95,18 +95,19 @@ def layout_assumptions(site: Site, layout: Layout, surfaces: Sequence[Surface]) 
 
 def _empty_roofs(layout: Layout, surfaces: Sequence[Surface]) -> Iterator[Finding]:
     empty = [(roof, surface) for roof, surface in zip(layout.roofs, surfaces, strict=True) if not roof.capacity]
-    for roof, surface in empty[:_MOST_NAMED]:
+    if len(empty) == 1 or (empty and not layout.capacity):
+        roof, surface = max(empty, key=lambda pair: pair[0].area)
         reason, remedy = why_empty(roof, surface)
         message = f"Roof '{roof.name}' holds no modules: {reason}"
         yield Finding("roof-empty", "info" if layout.capacity else "warning", message, remedy)
-    if len(empty) > _MOST_NAMED:
-        message = f"{len(empty) - _MOST_NAMED} more roofs hold no modules."
-        yield Finding("roof-empty", "info", message, "plan.json gives the reason for each.")
+    if len(empty) > 1:
+        names = ", ".join(f"'{roof.name}'" for roof, _ in empty[:_MOST_NAMED]) + ", …" * (len(empty) > _MOST_NAMED)
+        yield Finding("roof-empty", "info", f"{len(empty)} roofs can take no modules: {names}.", "plan.json says why.")
 
 
 def why_empty(roof: RoofLayout, surface: Surface) -> tuple[str, str]:
     """The reason, and a remedy."""
-    rack, usable = roof.rack, roof.usable.area / roof.plane.normal[2]
+    rack, usable = roof.rack, roof.usable_area
     if roof.left_empty:
         return roof.left_empty, "Lower min_exposure to use it."
     if roof.inside_setback.is_empty:
@@ -122,11 +123,10 @@ def why_empty(roof: RoofLayout, surface: Surface) -> tuple[str, str]:
     run = surface.settings.min_run
     size = f"{run * (rack.along + rack.gap) - rack.gap:.2f} × {rack.depth:.2f} m"
     what = f"a run of {run} modules" if run > 1 else "one module"
+    remedies = ["a smaller setback"] + ["--azimuth roof"] * (surface.is_flat and surface.settings.azimuth == "equator")
     return (
         f"no part of the {usable:,.1f} m² inside its {roof.setback:g} m setback has room for {what}, {size}.",
-        "Try a smaller setback, --azimuth roof or --min-run 1."
-        if run > 1
-        else "Try a smaller setback or --azimuth roof.",
+        f"Try {' or '.join(remedies + ['--min-run 1'] * (run > 1))}.",
     )
 
 

@@ -160,6 +160,10 @@ class RoofLayout:
     """Why it holds nothing, if it does."""
 
     @property
+    def usable_area(self) -> float:
+        return max(self.area - sum(self.losses.values()), 0)
+
+    @property
     def footprint(self) -> float:
         """The roof area under one module, m²."""
         rack = self.rack

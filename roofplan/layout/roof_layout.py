@@ -79,7 +79,7 @@ def fill_roof(site: Site, index: int, around: Surroundings) -> tuple[RoofLayout,
         parapet_tops=parapet_tops(surface),
         left_empty=left_empty,
     )
-    return roof, modules, [*clearing.access.findings, *_idle_pins(surface, filling)]
+    return roof, modules, [*clearing.access.findings, *_idle_pins(surface, filling), *_blocked_paths(surface, filling)]
 
 
 def _fullest(surface: Surface, clearing: Clearing, racks: list[Rack], window: SunWindow) -> Filling:
@@ -105,6 +105,17 @@ def _too_dim(site: Site, surface: Surface, modules: Modules) -> str | None:
     return (
         f"it gets about {share:.0%} of the best orientation's light." if share < surface.settings.min_exposure else None
     )
+
+
+def _blocked_paths(surface: Surface, filling: Filling) -> list[Finding]:
+    if filling.walkways.is_empty:
+        return []
+    paths = filling.frame.to_plan(filling.walkways)
+    if not (names := [solid.name for solid in surface.obstacles if solid.outline.intersection(paths).area > 1e-4]):
+        return []
+    which = f"'{names[0]}'" + f" and {len(names) - 1} more" * (len(names) > 1)
+    message = f"A straight walkway across roof '{surface.name}' cannot miss {which}."
+    return [Finding("path-blocked", "warning", message, "Draw a way round as a [[roof.walkway]].")]
 
 
 def _idle_pins(surface: Surface, filling: Filling) -> list[Finding]:

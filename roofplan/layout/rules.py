@@ -77,7 +77,7 @@ def _residential(surface: Surface, edges: Edges, others: Sequence[Surface], *, w
     if blocked:
         message = f"On roof '{surface.name}' an obstacle stands in the path from eave to ridge on both sides."
         findings.append(Finding("path-blocked", "warning", message, "Draw a clear one as a walkway."))
-    paths = [path]
+    paths = [path, shapely.multilinestrings(edges.flat[shared]).buffer(1.5 * _FOOT, cap_style="square")]
     for window in (solid for solid in surface.obstacles if solid.kind == "escape-window"):
         left, _, right, top = frame.from_plan(window.outline).bounds
         half_width, middle = max(right - left, 3 * _FOOT) / 2, (left + right) / 2

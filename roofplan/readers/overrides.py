@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from roofplan.site.errors import InputError
-from roofplan.site.racks import SPACING_KEYS
+from roofplan.site.racks import SPACING_KEYS, TARGET_KEYS
 
-_RIVALS = (SPACING_KEYS, frozenset({"modules", "kwp"}))
+_RIVALS = (SPACING_KEYS, TARGET_KEYS)
 
 
 def apply_overrides(raw: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:

@@ -11,6 +11,7 @@ Rules = Literal["none", "ifc-residential", "ifc-commercial", "uk-mcs"]
 SolarHour = Annotated[float, Field(ge=0, le=24)]
 
 SPACING_KEYS = frozenset({"hours", "pitch", "gcr"})
+TARGET_KEYS = frozenset({"modules", "kwp"})
 
 
 def parse_hours(value: Any) -> Any:

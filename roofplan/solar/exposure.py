@@ -7,7 +7,7 @@ import numpy as np
 from roofplan.site.frame import Floats
 from roofplan.solar.position import declination, equator_azimuth, sun_vector
 
-_DIFFUSE_SHARE = 0.45  # of the light on level ground, in a middling climate
+_DIFFUSE_SHARE = 0.4  # of the light on level ground, in a middling climate
 _ALBEDO = 0.2
 
 

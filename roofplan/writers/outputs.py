@@ -45,3 +45,18 @@ def _write(plan: Plan, kind: str, folder: Path, progress: Progress) -> None:
         from roofplan.writers.pdf import write_pdf
 
         write_pdf(plan, folder / "drawings.pdf", progress=progress)
+    elif kind == "html":
+        from roofplan.writers.report import write_report
+
+        write_report(plan, folder / "report.html", progress=progress)
+    elif kind in ("geojson", "kml") and plan.layout and plan.site.origin.geo:
+        from roofplan.writers.geo import write_geojson, write_kml
+
+        (write_kml if kind == "kml" else write_geojson)(plan, folder / f"modules.{kind}")
+    elif kind in ("csv", "xlsx") and plan.bill:
+        from roofplan.writers.cost_tables import write_cash_flow
+        from roofplan.writers.schedules import write_schedules
+
+        write_schedules(plan, folder)
+        if kind == "csv" and plan.cost:
+            write_cash_flow(plan, folder / "cash-flow.csv")

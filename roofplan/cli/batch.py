@@ -1,0 +1,95 @@
+"""`roofplan batch`."""
+
+from dataclasses import asdict
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal
+
+import click
+
+from roofplan.cli.layout_text import count_of
+from roofplan.cli.options import PLAN_OUTPUTS, json_option, only_option, output_option, site_options
+from roofplan.cli.terminal import print_assumptions, print_findings, print_headline, print_json, progress_bar
+
+if TYPE_CHECKING:
+    from roofplan.portfolio.run import Totals
+
+
+@click.command("batch")
+@click.argument("path", metavar="FILE", type=click.Path(path_type=Path))
+@output_option
+@click.option("--template", type=click.Path(path_type=Path), metavar="SITE", help="A site file of shared settings.")
+@click.option("--modules-column", metavar="NAME", help="The property that gives each building's target, in modules.")
+@click.option("--kwp-column", metavar="NAME", help="The same, in kWp.")
+@click.option("--drawings", is_flag=True, help="Write each building's plan.json, DXF and PNG in DIR/roofs/.")
+@only_option(on_request=PLAN_OUTPUTS, text="Write these for each building, from")
+@click.option("-j", "--jobs", type=click.IntRange(1, 1024), metavar="N", help="Local processes. Default: all cores.")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+@site_options
+@json_option
+def command(
+    path: Path,
+    output: Path | None,
+    template: Path | None,
+    modules_column: str | None,
+    kwp_column: str | None,
+    drawings: bool,
+    only: frozenset[str],
+    jobs: int | None,
+    scheduler: str | None,
+    overrides: dict[str, Any],
+    as_json: bool,
+) -> None:
+    """Lay out many buildings, into summary.csv and summary.geojson.
+
+    FILE is a file of outlines or a folder of site files. A run that was stopped resumes when it is run again.
+    """
+    from roofplan.portfolio.rows import Task
+    from roofplan.portfolio.run import run_batch
+    from roofplan.readers.portfolio import open_portfolio
+    from roofplan.writers.folder import default_folder
+
+    if modules_column and kwp_column:
+        raise click.UsageError("--modules-column and --kwp-column each set the target. Keep one.")
+    portfolio = open_portfolio(path, template, overrides)
+    key: Literal["modules", "kwp"] = "modules" if modules_column else "kwp"
+    if column := modules_column or kwp_column:
+        portfolio.check_column(column, f"--{key}-column")
+    kinds = only or frozenset(["json", "dxf", "png"] if drawings else [])
+    task, folder = (
+        Task(portfolio.settings, (key, column) if column else None, kinds),
+        output or default_folder(path.stem),
+    )
+    with progress_bar() as progress:
+        totals = run_batch(
+            portfolio, task, folder, overrides=overrides, jobs=jobs, scheduler=scheduler, progress=progress
+        )
+    if as_json:
+        counts = {"buildings": totals.statuses, "module_count": totals.modules, "kwp": round(totals.kwp, 3)}
+        print_json(counts | {"unsound": totals.unsound, "assumptions": [asdict(each) for each in totals.assumptions]})
+    else:
+        print_headline(_headline(totals))
+        print_assumptions(totals.assumptions)
+        click.echo(f"Wrote {folder}/: summary.csv, summary.geojson{', roofs/' if kinds else ''}")
+    print_findings(portfolio.findings)
+    _print_notes(totals)
+    if totals.unsound or not totals.statuses["ok"]:
+        raise click.exceptions.Exit(1)
+
+
+def _headline(totals: "Totals") -> str:
+    others = [
+        (totals.unsound, "too small or unsafe"),
+        (totals.statuses["error"], "failed"),
+        (totals.statuses["skipped"], "skipped"),
+    ]
+    rest = "".join(f"; {count:,} {what}" for count, what in others if count)
+    return f"{count_of(totals.statuses['ok'], 'building')}: {count_of(totals.modules, 'module')}, {totals.kwp:,.1f} kWp{rest}."
+
+
+def _print_notes(totals: "Totals") -> None:
+    if totals.discarded:
+        click.echo("info: The settings or inputs have changed since the last run here, so it started afresh.", err=True)
+    if totals.resumed:
+        click.echo(f"info: Resumed: {count_of(totals.resumed, 'building')} came from the last run here.", err=True)
+    for error in totals.first_errors:
+        click.echo(f"warning: {error}", err=True)

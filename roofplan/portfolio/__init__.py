@@ -1,0 +1,1 @@
+"""Many roofs at once, on local processes or on Dask."""
