@@ -144,7 +144,7 @@ class Painter:
         name = f"ROOFPLAN-{factor:.7g}-{height:.4g}"
         if name not in self.document.dimstyles:
             sizes = {"dimtxt": height, "dimtsz": height / 3, "dimexo": height / 4, "dimexe": height / 2}
-            figures = {"dimlunit": 2 if self.units == "metric" else 4, "dimdec": 3, "dimdsep": ord("."), "dimzin": 1}
+            figures = {"dimlunit": 2 if self.units == "metric" else 4, "dimdec": 3, "dimdsep": ord("."), "dimzin": 3}
             look = {"dimgap": height / 5, "dimtad": 0, "dimtih": 0, "dimtoh": 0, "dimtfill": 1, "dimtmove": 2}
             style = sizes | figures | look | {"dimlfac": float(f"{factor:.7g}"), "dimtxsty": _STYLES[False][0]}
             self.document.dimstyles.add(name, dxfattribs=style)

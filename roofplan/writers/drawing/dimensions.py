@@ -33,7 +33,7 @@ class Dimensioner:
     def add(self, origins: Floats, ends: Floats, metres: float, *wordings: str, outward: int = 0) -> bool:
         """Draw a dimension with the first wording that fits, and say whether there was room for it.
 
-        A figure too long for its line goes beside the line, or first beyond the start if `outward` is -1.
+        A figure too long for its line goes beside it, unless `outward` prefers beyond its start (-1) or end (1).
         """
         if math.dist(*ends) < 1e-6 or not self.room.box.holds(np.vstack([origins, ends])).all():
             return False
@@ -62,7 +62,8 @@ class Dimensioner:
         beyond = [(-reach, 0.0, 0.0), (length + reach, 0.0, 0.0)]
         beside = [(length / 2, side * step, 0.0) for side in (-1, 1)]
         square = [(length / 2, side * reach, 90.0) for side in (-1, 1)]
-        for spot in [*beyond[:1], *beside, *beyond[1:], *square] if outward else [*beside, *square, *beyond]:
+        first = {-1: beyond[:1], 0: [], 1: beyond[1:]}[outward]
+        for spot in [*first, *beside, *square, *beyond]:
             yield label(wordings[-1], *spot)
 
     def add_beside(self, origins: Floats, offset: float, metres: float, *wordings: str) -> bool:

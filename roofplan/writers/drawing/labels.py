@@ -1,5 +1,6 @@
 """Names and numbers on a view. A label that finds no free place is left out."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
@@ -8,9 +9,10 @@ import numpy as np
 import shapely
 
 from roofplan.electrical.result import Device, Wiring
+from roofplan.layout.result import RoofLayout
 from roofplan.site.frame import Floats
 from roofplan.writers.drawing import pens
-from roofplan.writers.drawing.captions import size_text
+from roofplan.writers.drawing.captions import degrees_text, size_text
 from roofplan.writers.drawing.lettering import SMALL, counted, listed, shortened
 from roofplan.writers.drawing.marks import (
     CENTRE,
@@ -49,28 +51,33 @@ def _label(text: str, at: Floats, height: float = SMALL, *, bold: bool = False) 
     return Text(shortened(text, 60, height), at, height, CENTRE, pen=pens.LABEL, bold=bold, masked=True)
 
 
-def _clear_first(choices: list[Text], subject: Subject, view: View) -> list[Text]:
-    return sorted(choices, key=lambda text: subject.modules_under(view.to_paper.inverse(text.outline)) > 0)
-
-
-def roof_names(subject: Subject, view: View, room: Room, height: float = 2.2) -> list[Text]:
-    """Each roof's name, where there are several, on a part that is free of modules if it has one."""
-    names: list[Text] = []
-    for roof in subject.layout.roofs if len(subject.layout.roofs) > 1 else ():
+def roof_names(subject: Subject, view: View, room: Room, height: float = 2.0) -> list[Mark]:
+    """Each roof's name, where there are several, and an arrow down each slope. They keep off modules if they can."""
+    marks: list[Mark] = []
+    for roof in subject.layout.roofs:
         middle = view.to_paper(shapely.get_coordinates(shapely.point_on_surface(roof.outline))[0])
-        if view.box.holds(middle):
-            name = _label(roof.name, middle, height, bold=True)
-            spots = [
-                replace(name, at=middle + step * direction(a)) for step in (0, 6, 12, 20, 30) for a in range(0, 360, 45)
-            ]
-            on_roof = shapely.contains(
-                roof.outline, shapely.polygons([view.to_paper.inverse(s.outline) for s in spots])
-            )
-            inside = [spot for spot, fits in zip(spots, np.asarray(on_roof), strict=True) if fits]
-            upended = replace(name, angle=90)
-            if roof.outline.area * view.scale.mm_per_metre**2 > 4 * name.width * height:
-                names += room.place([*_clear_first(inside, subject, view), name, upended])
-    return names
+        if not view.box.holds(middle):
+            continue
+        if len(subject.layout.roofs) > 1:
+            marks += room.place(_on_roof(_label(roof.name, middle, height, bold=True), roof, subject, view))
+        if roof.plane.slope:
+            words = degrees_text(round(roof.plane.slope, 1))
+            fall = 90 - roof.plane.facing + view.turn
+            words = f"{words} →" if abs((upright(fall) - fall + 180) % 360 - 180) < 1 else f"← {words}"
+            slope = Text(words, middle, SMALL, CENTRE, upright(fall), pens.QUIET, masked=True)
+            marks += room.place(_on_roof(slope, roof, subject, view))
+    return marks
+
+
+def _on_roof(text: Text, roof: RoofLayout, subject: Subject, view: View) -> list[Text]:
+    """The places near its own at which the text lies wholly on the roof, those that cover no module first."""
+    if roof.outline.area * view.scale.mm_per_metre**2 < 6 * text.width * text.height:
+        return []
+    shifts = np.array([(0, 0), *(step * direction(a) for step in (5, 9, 14, 22, 32) for a in range(90, 450, 45))])
+    outlines = view.to_paper.inverse(text.outline + shifts[:, None])
+    inside = np.flatnonzero(shapely.contains(roof.outline, shapely.polygons(outlines)))
+    ranked = sorted(inside, key=lambda index: subject.modules_under(outlines[index]) > 0)
+    return [replace(text, at=text.at + shifts[index]) for index in ranked]
 
 
 def obstacle_names(subject: Subject, view: View, room: Room, height: float = SMALL) -> list[Text]:
@@ -124,9 +131,8 @@ def datums(subject: Subject, view: View, room: Room) -> list[Mark]:
 
 def polarity(subject: Subject, view: View, room: Room) -> list[Mark]:
     """A minus on each string's first module and a plus on its last."""
-    ends = np.array([path[[0, -1]] for path in subject.string_paths if len(path) > 1]).reshape(-1, 2, 2)
     marks: list[Mark] = []
-    for spots, is_positive in zip(view.to_paper(ends).swapaxes(0, 1), (False, True), strict=True):
+    for spots, is_positive in zip(view.to_paper(subject.string_ends).swapaxes(0, 1), (False, True), strict=True):
         shown = spots[view.box.grown(-_POLE).holds(spots)]
         for spot in shown:
             room.take(Box(*spot, *spot).grown(_POLE).corners)
@@ -143,14 +149,15 @@ def pole_marks(spots: Floats, is_positive: bool) -> list[Mark]:
 def string_numbers(subject: Subject, wiring: Wiring, view: View, room: Room, height: float = SMALL) -> list[Text]:
     """Each string's id on its own line, as near its middle as there is room."""
     numbers: list[Text] = []
-    for index, (string, path) in enumerate(zip(wiring.strings, subject.string_paths, strict=True)):
-        points = view.to_paper(path)
-        if not view.box.holds(points).any():
-            continue
+    shown = np.unique(subject.string_of[view.box.holds(view.to_paper(subject.layout.modules.centres))])
+    for index in shown:
+        string, points = wiring.strings[index], view.to_paper(subject.string_paths[index])
         steps = np.diff(points, axis=0) if len(points) > 1 else np.zeros((1, 2))
         middles, lengths = points[: len(steps)] + steps / 2, np.hypot(*steps.T)
-        order = np.lexsort([abs(np.arange(len(steps)) - len(steps) / 2), lengths > 1.1 * np.median(lengths)])
-        pen = replace(pens.LABEL, colour=pens.STRINGS[index % len(pens.STRINGS)].colour)
+        order = np.lexsort(
+            [abs(np.arange(len(steps)) - len(steps) / 2), abs(lengths - np.sort(lengths)[len(steps) // 2]) > 0.05]
+        )
+        pen = replace(pens.LABEL, colour=pens.STRINGS[subject.string_colours[index]].colour)
         number = Text(string.id, (0, 0), height, CENTRE, pen=pen, bold=True, masked=True)
         on_line = (replace(number, at=middles[step], angle=upright(angle_of(steps[step]))) for step in order)
         beside = (replace(number, at=middles[order[0]] + (0, side * (height + 0.9))) for side in (1, -1))
@@ -231,17 +238,14 @@ def _equipment_list(
     return chosen
 
 
-def cable_labels(wiring: Wiring, view: View, room: Room) -> list[Text]:
-    """Each cable's id and size, along a straight stretch that no other cable shares."""
-    stretches = [view.to_paper(cable.route) for cable in wiring.cables]
-    tree = shapely.STRtree([shapely.LineString([*points, points[-1]]) for points in stretches])
-    labels: list[Text] = []
-    for cable, points in zip(wiring.cables, stretches, strict=True):
-        steps = np.diff(points, axis=0)
-        pen = replace(pens.LABEL, colour=pens.CABLES[cable.kind].stroke)
-        text = replace(_label(f"{cable.id}: {size_text(cable)}", points[0]), pen=pen)
-        middles = points[:-1] + steps / 2
-        long = np.flatnonzero((np.hypot(*steps.T) > text.width + 6) & view.box.holds(middles))
-        alone = (i for i in long if len(tree.query(shapely.Point(middles[i]), "dwithin", 0.6)) == 1)
-        labels += room.place(replace(text, at=middles[i], angle=upright(angle_of(steps[i]))) for i in alone)
-    return labels
+def cable_labels(subject: Subject, view: View, room: Room) -> list[Text]:
+    """Each cable's id and size, once, along a stretch that is its alone."""
+    labels: dict[str, list[Text]] = {}
+    for cable, stretch in subject.lone_stretches:
+        ends = view.to_paper(stretch)
+        if not labels.get(cable.id) and view.box.holds(middle := ends.mean(axis=0)):
+            pen = replace(pens.LABEL, colour=pens.CABLES[cable.kind].stroke)
+            text = _label(f"{cable.id}: {size_text(cable)}", middle)
+            if math.dist(*ends) > text.width + 6:
+                labels[cable.id] = room.place([replace(text, pen=pen, angle=upright(angle_of(ends[1] - ends[0])))])
+    return [text for placed in labels.values() for text in placed]

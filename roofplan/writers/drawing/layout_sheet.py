@@ -18,11 +18,8 @@ from roofplan.writers.drawing.views import MARGIN, Sheet, View, fitted, letter_h
 
 _LEAST_MODULE_MM = 3.5
 """A module that is narrower on paper cannot carry a label and a polarity mark."""
+_MOST_FIGURES_AT_SMALL_SCALE = 24
 _MOST_ROOFS_LISTED = 4
-
-
-def overview(subject: Subject) -> View:
-    return fitted(subject.points, drawing_area(subject.plan), subject.turn, subject.units)
 
 
 def legible_scale(subject: Subject) -> Scale:
@@ -52,27 +49,34 @@ def key_plan(whole: View, details: Sequence[View], number: str, room: Room) -> l
 
 def layout_sheets(subject: Subject) -> Iterator[Sheet]:
     """The whole layout. Where its dimensions do not all fit, detail sheets and a schedule of the rows follow."""
-    whole = overview(subject)
-    room = Room(whole.box.grown(-1))
-    pen = Dimensioner(room, subject.units, letter_height(whole))
-    complete = set_out(subject, whole, pen)
-    details = [] if complete else details_of(subject, whole, legible_scale(subject))
-    yield _layout_sheet(subject, "1", whole, pen, complete, key_plan(whole, details, "1", room))
+    whole = fitted(subject.points, drawing_area(subject.plan), subject.turn, subject.units)
+    details = details_of(subject, whole, legible_scale(subject))
+    pen, complete = _dimensioned(subject, whole)
+    if complete and (not details or len(pen.drawn) <= _MOST_FIGURES_AT_SMALL_SCALE):
+        yield _layout_sheet(subject, "1", whole, pen, complete=True)
+        return
+    if details:
+        pen, _ = _dimensioned(subject, whole, along=False)
+    yield _layout_sheet(subject, "1", whole, pen, key=key_plan(whole, details, "1", pen.room))
     for index, view in enumerate(details, 1):
-        pen = Dimensioner(Room(view.box.grown(-1)), subject.units, letter_height(view))
-        set_out(subject, view, pen)
-        yield _layout_sheet(subject, f"1.{index}", view, pen, complete, [])
-    if not complete:
-        yield from schedule_sheets(subject, first=len(details) + 1)
+        yield _layout_sheet(subject, f"1.{index}", view, _dimensioned(subject, view)[0])
+    yield from schedule_sheets(subject, first=len(details) + 1)
+
+
+def _dimensioned(subject: Subject, view: View, *, along: bool = True) -> tuple[Dimensioner, bool]:
+    pen = Dimensioner(Room(view.box.grown(-1)), subject.units, letter_height(view))
+    return pen, set_out(subject, view, pen, along=along)
 
 
 def _layout_sheet(
-    subject: Subject, number: str, view: View, pen: Dimensioner, complete: bool, key: list[Mark]
+    subject: Subject, number: str, view: View, pen: Dimensioner, *, complete: bool = False, key: Sequence[Mark] = ()
 ) -> Sheet:
     room, marks = pen.room, list(key)
     if not complete:
-        marks += [*labels.datums(subject, view, room), *labels.row_numbers(subject, view, room)]
+        marks += labels.datums(subject, view, room)
     roof_sizes(subject, view, pen)
+    if not complete:
+        marks += labels.row_numbers(subject, view, room)
     marks += [*labels.roof_names(subject, view, room), *labels.obstacle_names(subject, view, room)]
     geometry = [*subject.roof_lines, subject.module_lines]
     panel = Panel(subject.plan)
@@ -105,9 +109,7 @@ def _layout_notes(subject: Subject, complete: bool) -> list[str]:
     if any(roof.plane.slope for roof in subject.layout.roofs):
         notes.append("The view is from above, but dimensions on a pitched plane are along its surface.")
     if subject.rows:
-        notes.append(
-            "Rows are dimensioned to their front edges, on the side that they face. A run without figures repeats the one in front."
-        )
-    if not complete:
-        notes.append("Not every dimension has room here. The row schedule gives every run from the datum x, y.")
+        notes.append("Rows are dimensioned to their front edges, on the side that they face.")
+        repeats = "A run without figures repeats the one in front."
+        notes.append(repeats if complete else "The row schedule gives every run's place from the datum x, y.")
     return [*notes, *captions.rules_applied(subject.layout)]

@@ -1,5 +1,6 @@
 """How much room text takes. Heights are those of a capital letter, as in CAD."""
 
+import re
 import textwrap
 import unicodedata
 from collections.abc import Sequence
@@ -10,7 +11,7 @@ SMALL = 1.8
 """The least height that ISO 3098 lists, mm."""
 
 # Advances of DejaVu Sans. It is wider than the Arial that CAD programs use, so what fits here fits there.
-_GROUPS = {" .,:;·'|ijlIJ/": 0.32, "()[]-ftr!": 0.39, '"°²csz': 0.52, "mwMW%@…": 0.95, "×+=−<>&DGHNOQU": 0.8}
+_GROUPS = {" .,:;·'|ijlIJ/": 0.32, "()[]-ftr!": 0.39, '"°²csz': 0.52, "mwMW%@…": 0.95, "←→×+=−<>&DGHNOQU": 0.8}
 _EMS = {letter: ems for letters, ems in _GROUPS.items() for letter in letters}
 
 
@@ -53,5 +54,8 @@ def counted(count: int, noun: str) -> str:
 
 
 def listed(ids: Sequence[str]) -> str:
-    """A few ids in full, or else the first and the last."""
-    return ", ".join(ids) if len(ids) <= 2 else f"{ids[0]} … {ids[-1]}"
+    """A range where the numbers run on without a hole, since one with holes would name the wrong parts."""
+    numbers = [int(re.sub(r"\D", "", name) or 0) for name in ids]
+    if len(ids) > 2 and numbers == list(range(numbers[0], numbers[0] + len(ids))):
+        return f"{ids[0]} … {ids[-1]}"
+    return ", ".join(ids) if len(ids) <= 4 else f"{ids[0]}, {ids[1]} and {len(ids) - 2} more"

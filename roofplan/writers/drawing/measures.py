@@ -46,7 +46,8 @@ def dimension_text(metres: float, units: Units) -> str:
     feet, eighths = divmod(total, 96)
     inches, rest = divmod(eighths, 8)
     sign = "-" if metres < 0 and total else ""
-    return f"{sign}{feet}'-{inches}{f' {Fraction(rest, 8)}' if rest else ''}\""
+    whole = f"{feet}'-{inches}" if feet else str(inches) if inches or not rest else ""
+    return sign + f"{whole} {Fraction(rest, 8) or ''}".strip() + '"'
 
 
 def length_text(metres: float, units: Units) -> str:

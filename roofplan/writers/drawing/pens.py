@@ -55,10 +55,16 @@ DARK_MODULE = replace(MODULE, fill="#1f4a80", colour="#dbe7f5")
 MODULE_EDGE = Pen("PV-MODULES", 1.0, legend="Module")
 SUPPORT = Pen("NOTES", 0.35, colour=GREY, legend="Support")
 
-STRINGS = tuple(
-    Pen("PV-STRINGS", 0.35, colour=colour, legend="String")
-    for colour in ("#0f8a6c", "#8e44ad", "#c76a00", "#1d4ed8", "#b0246b", "#5c7a00")
-)
+_STRING_COLOURS = {
+    "#1d4ed8": "#d6e2fb",
+    "#0b7a5f": "#cfeee2",
+    "#8434a8": "#eadaf3",
+    "#9a5b00": "#fae6c4",
+    "#b0246b": "#fadbe8",
+    "#556b00": "#e4efc0",
+}
+STRINGS = tuple(Pen("PV-STRINGS", 0.35, colour=colour, legend="String") for colour in _STRING_COLOURS)
+STRING_MODULES = tuple(replace(MODULE, width=0.09, fill=tint, colour="#8795a6") for tint in _STRING_COLOURS.values())
 POSITIVE_LEAD = Pen("PV-CABLES", 0.25, legend="String cable, positive")
 NEGATIVE_LEAD = Pen("PV-CABLES", 0.25, dashes=(1, 1), colour=INK, legend="String cable, negative")
 JUMPER = Pen("PV-CABLES", 0.5, dashes=(0.5, 0.8), colour=GREY, legend="Extension lead in a string")

@@ -122,6 +122,8 @@ def _notes(subject: Subject, sections: list[Section]) -> list[str]:
         f"Dimensions are in {captions.UNIT_NAMES[subject.units]}, along the roof surface and square to it.",
         "The cut is square to the rows. Supports are symbolic: follow the mounting system's own drawings.",
     ]
+    if any(section.roof.rack.mounting == "flush" for section in sections):
+        notes.append("Flush modules cannot shade one another, so no sun ray sets their pitch.")
     if not all(section.is_even for section in sections):
         notes.append("Some rows stand further apart than this. Set out from the layout.")
     if sum(len(section.names) for section in sections) < len(subject.rows):
@@ -210,7 +212,7 @@ def _dimensions(section: Section, to_paper: Transform, pen: Dimensioner) -> None
     def along(start: float, end: float, below: float, name: str) -> None:
         ends = to_paper([(start, -below * mm), (end, -below * mm)])
         if end - start > SAME:
-            pen.add(to_paper([(start, 0), (end, 0)]), ends, end - start, f"{name} <>", f"{name} <>")
+            pen.add(to_paper([(start, 0), (end, 0)]), ends, end - start, f"{name} <>", outward=1)
 
     def up(x: float, height: float, line_x: float) -> None:
         if height > SAME:

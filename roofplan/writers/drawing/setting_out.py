@@ -22,7 +22,7 @@ _LEAST_EDGE_MM = 18.0
 Row = tuple[Run, ...]
 
 
-def set_out(subject: Subject, view: View, pen: Dimensioner) -> bool:
+def set_out(subject: Subject, view: View, pen: Dimensioner, *, along: bool = True) -> bool:
     """Dimension the rows in view. True when that fixes the place of every module on the site."""
     complete = True
     for rows in subject.rows:
@@ -30,7 +30,7 @@ def set_out(subject: Subject, view: View, pen: Dimensioner) -> bool:
             complete &= _across_rows(subject, rows, chain, view, pen)
     for rows in subject.rows:
         for chain in rows.chains:
-            complete &= _along_rows(rows, chain, view, pen)
+            complete &= along and _along_rows(rows, chain, view, pen)
     return complete
 
 
@@ -73,23 +73,23 @@ def _across_rows(subject: Subject, rows: RoofRows, chain: list[Row], view: View,
     x, xs = _chain_line(subject, rows, shown, view, pen)
     first, last, fronts = shown[0][0], shown[-1][0], [row[0].front for row in shown]
 
-    def step(start: tuple[float, float], end: tuple[float, float], *wordings: str, on_edge: bool = False) -> bool:
+    def step(start: tuple[float, float], end: tuple[float, float], *wordings: str, outward: int = 0) -> bool:
         origins = _on_paper(rows, view, [start, end], first.lift)
         ends = _on_paper(rows, view, [(x, start[1]), (x, end[1])], first.lift)
-        if on_edge:
+        if outward < 0:  # It starts on the roof itself, not on a module above it.
             origins[0], ends[0] = _on_paper(rows, view, [start, (x, start[1])], 0)
-        return end[1] - start[1] < SAME or pen.add(origins, ends, end[1] - start[1], *wordings, outward=-on_edge)
+        return end[1] - start[1] < SAME or pen.add(origins, ends, end[1] - start[1], *wordings, outward=outward)
 
     edge = rows.edge_before((xs[0], first.front), axis=1)
     before = len(pen.drawn)
-    complete = step((xs[0], edge), (xs[0], first.front), on_edge=True)
+    complete = step((xs[0], edge), (xs[0], first.front), outward=-1)
     for low, high in at_even_pitch(fronts):
         pitch = dimension_text((fronts[high] - fronts[low]) / (high - low), pen.units)
         wordings = (
             [f"<> ({high - low} equal pitches of {pitch})", f"<> ({high - low} × {pitch})"] if high - low > 1 else []
         )
         complete &= step((xs[low], fronts[low]), (xs[high], fronts[high]), *wordings)
-    step((xs[-1], last.front), (xs[-1], last.back))
+    step((xs[-1], last.front), (xs[-1], last.back), outward=1)
     for dimension in pen.drawn[before:]:
         pen.room.take(band(dimension.ends, 0.3))
     return complete and len(shown) == len(chain)

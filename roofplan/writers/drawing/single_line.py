@@ -106,7 +106,7 @@ class _Diagram:
         self.marks += [rectangle(pens.SYMBOL, box), *symbol]
         name, count = _NAMES.get(branch.kind, branch.kind).capitalize(), len(branch.parts)
         title = f"{name} × {count:,}" if count > 1 else name
-        ids = self._ids([part.id for part in branch.parts])
+        ids = listed([part.id for part in branch.parts])
         self._write([title, ids], box.centre[0], box.top + 2.8, self._label_width, down=False, bold_first=True)
         self._write(
             self._ratings(branch), box.centre[0], box.bottom - 2.8, self._label_width, down=True, bold_first=False
@@ -115,14 +115,6 @@ class _Diagram:
     @property
     def _label_width(self) -> float:
         return min(self.step - 6, 46)
-
-    def _ids(self, ids: list[str]) -> str:
-        """A range only where it has no holes, since a range with holes would name the wrong parts."""
-        order = [string.id for string in self.wiring.strings] + [device.id for device in self.wiring.devices]
-        start = order.index(ids[0])
-        if order[start : start + len(ids)] == ids or len(ids) <= 2:
-            return listed(ids)
-        return ", ".join(ids) if len(ids) <= 4 else f"{ids[0]}, {ids[1]} and {len(ids) - 2} more"
 
     def _ratings(self, branch: Branch) -> list[str]:
         if strings := [part for part in branch.parts if isinstance(part, String)]:

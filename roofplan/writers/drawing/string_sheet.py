@@ -5,17 +5,19 @@ from collections.abc import Iterator
 import numpy as np
 
 from roofplan.electrical.result import Wiring
+from roofplan.site.drawing import Units
 from roofplan.writers.drawing import captions, labels, pens
 from roofplan.writers.drawing.frame import Panel, drawing_area, paper_size
 from roofplan.writers.drawing.layout_sheet import details_of, key_plan, legible_scale
-from roofplan.writers.drawing.lettering import SMALL
+from roofplan.writers.drawing.lettering import counted
 from roofplan.writers.drawing.marks import Lines, Mark, Text
-from roofplan.writers.drawing.measures import SCALES
+from roofplan.writers.drawing.measures import SCALES, rough_text
 from roofplan.writers.drawing.room import Room
 from roofplan.writers.drawing.subject import Subject
-from roofplan.writers.drawing.views import Sheet, View, fitted
+from roofplan.writers.drawing.views import Sheet, View, fitted, letter_height
 
 _MOST_ENLARGEMENTS = 2
+_MOST_STRINGS_LISTED = 6
 
 
 def wiring_labels(subject: Subject, wiring: Wiring, view: View, room: Room) -> list[Mark]:
@@ -23,9 +25,9 @@ def wiring_labels(subject: Subject, wiring: Wiring, view: View, room: Room) -> l
         *labels.combiner_boxes(wiring, view, room),
         *labels.polarity(subject, view, room),
         *labels.equipment(subject, wiring, view, room),
-        *labels.string_numbers(subject, wiring, view, room, 2.5 if view.scale.ratio <= 50 else SMALL),
+        *labels.string_numbers(subject, wiring, view, room, letter_height(view)),
         *labels.combiner_numbers(wiring, view, room),
-        *labels.cable_labels(wiring, view, room),
+        *labels.cable_labels(subject, view, room),
     ]
 
 
@@ -53,11 +55,20 @@ def _labels(subject: Subject, wiring: Wiring, view: View) -> list[Mark]:
     return [*wiring_labels(subject, wiring, view, room), *labels.roof_names(subject, view, room)]
 
 
+def _string_list(wiring: Wiring, units: Units) -> Iterator[tuple[str, str]]:
+    cables = {cable.source: cable for cable in wiring.cables}
+    for string in wiring.strings:
+        words = f"{counted(len(string.modules), 'module')}, {string.device} input {string.input}"
+        if cable := cables.get(string.id):
+            words += f"; {cable.id}: {captions.size_text(cable)}, {rough_text(cable.length, units)}"
+        yield string.id, words
+
+
 def _sheet(
     subject: Subject, wiring: Wiring, number: str, view: View, marks: list[Mark], *, is_key: bool = False
 ) -> Sheet:
     roof = [lines for lines in subject.roof_lines if lines.pen not in (pens.SHADOW, pens.SETBACK)]
-    geometry = [*roof, subject.module_lines, *subject.wiring_lines]
+    geometry = [*roof, *subject.tinted_modules, *subject.wiring_lines]
     poles = [
         (labels.pole_marks(np.zeros((1, 2)), is_positive), f"{name} end of a string")
         for is_positive, name in ((True, "Positive"), (False, "Negative"))
@@ -65,6 +76,8 @@ def _sheet(
     ]
     panel = Panel(subject.plan)
     panel.facts("Wiring", captions.wiring_facts(wiring))
+    if len(wiring.strings) <= _MOST_STRINGS_LISTED:
+        panel.facts("Strings", _string_list(wiring, subject.units))
     panel.legend([*(mark for mark in marks if isinstance(mark, Lines)), *view.seen(geometry)], poles)
     notes = [
         captions.DISCLAIMER,

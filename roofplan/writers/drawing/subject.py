@@ -1,6 +1,7 @@
 """A laid-out site as every view sees it: geometry from above, in metres."""
 
 import math
+from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,8 +9,8 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from roofplan.electrical.result import Wiring
-from roofplan.layout.result import Layout
+from roofplan.electrical.result import Cable, Wiring
+from roofplan.layout.result import Ints, Layout
 from roofplan.plan import Plan
 from roofplan.site.drawing import Units
 from roofplan.site.frame import Floats
@@ -27,7 +28,7 @@ class Subject:
     def of(cls, plan: Plan) -> "Subject":
         if plan.layout is None:
             raise ValueError("A plan without a layout has nothing to draw.")
-        return cls(plan, plan.wiring.layout if plan.wiring else plan.layout)
+        return cls(plan, plan.layout)
 
     @property
     def units(self) -> Units:
@@ -117,12 +118,59 @@ class Subject:
         return [centres[string.modules] for string in self.wiring.strings] if self.wiring else []
 
     @cached_property
+    def string_ends(self) -> Floats:
+        """The negative and the positive end of each string of more than one module."""
+        return np.array([path[[0, -1]] for path in self.string_paths if len(path) > 1]).reshape(-1, 2, 2)
+
+    @cached_property
+    def lone_stretches(self) -> list[tuple[Cable, Floats]]:
+        """Each straight stretch of a cable whose middle lies on no other cable and on no string."""
+        cables = self.wiring.cables if self.wiring else ()
+        paths = [*(cable.route[:, :2] for cable in cables), *self.string_paths]
+        tree = shapely.STRtree([shapely.LineString([*path, path[-1]]) for path in paths])
+        stretches = [(cable, cable.route[i : i + 2, :2]) for cable in cables for i in range(len(cable.route) - 1)]
+        long = [(cable, ends) for cable, ends in stretches if math.dist(*ends) > 0.5]
+        middles = np.asarray(shapely.points(np.array([ends for _, ends in long]).reshape(-1, 2, 2).mean(axis=1)))
+        crowd = np.bincount(tree.query(middles, "dwithin", 0.15)[0], minlength=len(long))
+        return [stretch for stretch, count in zip(long, crowd, strict=True) if count == 1]
+
+    @cached_property
+    def string_of(self) -> Ints:
+        index = np.zeros(self.layout.module_count, dtype=np.int64)
+        for number, string in enumerate(self.wiring.strings if self.wiring else ()):
+            index[string.modules] = number
+        return index
+
+    @cached_property
+    def string_colours(self) -> list[int]:
+        """For each string, the colour that the neighbours before it use least."""
+        if not self.wiring:
+            return []
+        spots = np.asarray(shapely.points(self.layout.modules.centres[:, :2]))
+        reach = 1.1 * max(self.layout.module.length, *(rows.roof.rack.pitch for rows in self.rows))
+        pairs = self.string_of[self._module_tree.query(spots, "dwithin", min(reach, 5))]
+        earlier = defaultdict(list)
+        for string, neighbour in np.unique(pairs[:, pairs[1] < pairs[0]], axis=1).T.tolist():
+            earlier[string].append(neighbour)
+        colours: list[int] = []
+        for string in range(len(self.wiring.strings)):
+            colours.append(min(range(len(pens.STRINGS)), key=[colours[other] for other in earlier[string]].count))
+        return colours
+
+    @cached_property
+    def tinted_modules(self) -> list[Lines]:
+        """The modules, each in its string's colour."""
+        colours, corners = np.array(self.string_colours)[self.string_of], self.layout.modules.corners[..., :2]
+        return [Lines(pens.STRING_MODULES[c], corners[colours == c], closed=True) for c in np.unique(colours)[::-1]]
+
+    @cached_property
     def wiring_lines(self) -> list[Lines]:
         cables = self.wiring.cables if self.wiring else ()
         routes = {pen: [c.route for c in cables if c.kind == kind] for kind, pen in pens.CABLES.items()}
         routes[pens.NEGATIVE_LEAD] = [c.return_route for c in cables if c.return_route is not None]
         routes[pens.JUMPER] = [jumper for cable in cables for jumper in cable.jumpers]
-        routes |= {pen: self.string_paths[index :: len(pens.STRINGS)] for index, pen in enumerate(pens.STRINGS)}
+        for colour, path in zip(self.string_colours, self.string_paths, strict=True):
+            routes.setdefault(pens.STRINGS[colour], []).append(path)
         drawn = [
             Lines(pen, [p[:, :2] for p in paths if np.ptp(p[:, :2], axis=0).any()]) for pen, paths in routes.items()
         ]

@@ -55,7 +55,7 @@ class Sheet:
 
 def letter_height(view: View) -> float:
     """Of figures and labels: larger where the scale leaves room."""
-    return 2.5 if view.scale.ratio <= 100 else SMALL
+    return 2.5 if view.scale.ratio <= 50 else 2.0 if view.scale.ratio <= 100 else SMALL
 
 
 def extent(points: Floats, turn: float) -> tuple[Floats, Floats]:
