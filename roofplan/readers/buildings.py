@@ -8,7 +8,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from roofplan.readers.outlines.choice import RoofFilter, pick
+from roofplan.readers.outlines.choice import RoofFilter, choose_roofs
 from roofplan.readers.outlines.feature import Feature, OutlineFile
 from roofplan.readers.outlines.formats import open_outlines
 from roofplan.readers.outlines.library import Library
@@ -62,7 +62,7 @@ class Buildings:
         entry, notes = template.roof[0], Notes()
         assert entry.file is not None
         self._file, self._reading = open_outlines(entry.file, entry.properties), uuid.uuid4().hex
-        self._picked = pick(self._file, entry) if entry.feature else None
+        self._picked = choose_roofs(self._file, entry, [], notes) if entry.feature else None
         self._filter = None if entry.feature else RoofFilter(self._file, entry, roof_claims(template, entry), notes)
         self._sizes = Counter(feature.id for feature in self._features())
         self.findings = notes.findings()

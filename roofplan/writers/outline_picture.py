@@ -18,9 +18,8 @@ from roofplan.readers.outlines.summary import Outline, Summary
 from roofplan.site.frame import GeoFrame
 
 _COLOURS = ("#4477aa", "#ee6677", "#228833", "#ccbb44", "#66ccee", "#aa3377", "#ee7733", "#009988")
-_LAND = "#bbbbbb"
 _MOST_PANELS = 20
-_APART_M = 300
+_APART_M = (80, 300, 1000)
 _LABELS_ACROSS = 34
 """About how many labels fit side by side in a drawing of one panel."""
 
@@ -34,13 +33,16 @@ def write_outline_picture(summary: Summary, path: Path) -> None:
 def outlines_figure(summary: Summary) -> Figure:
     """One panel for each cluster of outlines, since buildings kilometres apart would be specks in one."""
     outlines = [outline for outline in summary.outlines if outline.planes]
-    clusters = _clusters(outlines)
+    # Land dwarfs the buildings on it.
+    outlines = [outline for outline in outlines if outline.role != "land"] or outlines
+    ways = [_clusters(outlines, apart) for apart in _APART_M]
+    clusters = next((way for way in ways if len(way) <= _MOST_PANELS), ways[-1])
     shown = clusters[:_MOST_PANELS]
     columns = math.ceil(math.sqrt(len(shown))) or 1
     rows = math.ceil(len(shown) / columns) or 1
     figure = Figure(figsize=(12 if columns < 3 else 16, 9 if rows < 3 else 13), layout="constrained")
     groups = dict.fromkeys(_group(outline) for outline in outlines if outline.role != "hole")
-    colours = {name: _LAND if name.endswith("(land)") else _COLOURS[n % len(_COLOURS)] for n, name in enumerate(groups)}
+    colours = {name: _COLOURS[n % len(_COLOURS)] for n, name in enumerate(groups)}
     unit = "m" if summary.units else "drawing units"
     hidden = 0
     for number, cluster in enumerate(shown, 1):
@@ -63,10 +65,10 @@ def _group(outline: Outline) -> str:
     return outline.layer if outline.role in ("roof", "outline") else f"{outline.layer} ({outline.role})"
 
 
-def _clusters(outlines: Sequence[Outline]) -> list[list[Outline]]:
+def _clusters(outlines: Sequence[Outline], apart: float) -> list[list[Outline]]:
     """Outlines in squares of the Earth's surface that touch are one cluster."""
     cells: dict[tuple[int, int], list[Outline]] = {}
-    step = _APART_M / 111_000
+    step = apart / 111_000
     for outline in outlines:
         geo = outline.geo or GeoFrame(0, 0)
         across = geo.longitude * math.cos(math.radians(round(geo.latitude)))
@@ -98,10 +100,9 @@ def _draw(axes: Axes, cluster: list[Outline], colours: dict[str, str], labels_ac
     axes.tick_params(labelsize=8)
     axes.ticklabel_format(useOffset=False, style="plain")
     room = np.array([1, 0.6]) * (np.ptp(bounds, axis=0) * (1, 1.4)).max() / labels_across
+    labelled = [(one, own) for one, own in zip(ranked, shapes, strict=True) if one.role != "hole"]
     placed = np.empty((0, 2))
-    for outline, own in sorted(
-        zip(ranked, shapes, strict=True), key=lambda pair: (pair[0].role != "roof", pair[0].role == "hole")
-    ):
+    for outline, own in sorted(labelled, key=lambda pair: pair[0].role != "roof"):
         largest = max(own, key=lambda shape: shape.area)
         spots = (largest.representative_point().coords[0], *largest.exterior.coords[:4])
         if free := next((spot for spot in spots if not (abs(placed - spot) < room).all(axis=1).any()), None):
@@ -109,7 +110,7 @@ def _draw(axes: Axes, cluster: list[Outline], colours: dict[str, str], labels_ac
             box = {"boxstyle": "round,pad=0.15", "facecolor": "white", "edgecolor": "none", "alpha": 0.8}
             colour = "black" if outline.role == "roof" else "#666666"
             axes.text(free[0], free[1], str(outline.number), ha="center", va="center", size=8, color=colour, bbox=box)
-    return len(ranked) - len(placed)
+    return len(labelled) - len(placed)
 
 
 def _moved(polygon: Polygon, own: GeoFrame | None, shared: GeoFrame | None) -> Polygon:

@@ -44,7 +44,7 @@ def choose_roofs(
 ) -> list[Feature]:
     """The roofs of `entry`. Features that one of `claims` names as obstacles and the like are not among them."""
     if entry.feature:
-        return pick(file, entry)
+        return _less_their_obstacles(pick(file, entry), entry)
     roofs, wanted = [], RoofFilter(file, entry, claims, notes)
     for feature in filter(wanted.is_meant, file.features):
         if not (objection := wanted.objection(feature)):
@@ -58,6 +58,13 @@ def choose_roofs(
     if not roofs:
         raise _nothing_found(file, entry)
     return roofs
+
+
+def _less_their_obstacles(picked: list[Feature], entry: OutlineSource) -> list[Feature]:
+    """A building's obstacles may share its id. One that is picked alone is meant as a roof."""
+    roofs = [feature for feature in picked if role_of(feature, entry.properties) not in BESIDE_ROOFS]
+    buildings = {feature.id.partition("~")[0] for feature in roofs}
+    return [*roofs, *(feature for feature in picked if feature.id.partition("~")[0] not in buildings)]
 
 
 def choose_shapes(file: OutlineFile, entry: OutlineSource) -> list[Feature]:
@@ -163,7 +170,12 @@ def _roof_layers(file: OutlineFile, entry: OutlineSource, claimed: set[str], not
             raise _ambiguous(file, list(dict.fromkeys([*named, *held])), "Pass --layer NAME.")
     if others := [layer or file.path.stem for layer in plain if layer not in chosen]:
         message = f"{file.path.name}: the roofs are taken from layer {listed(chosen)}, not from {listed(others)}."
-        notes.add("layer-chosen", "info", message, "For another, pass --layer NAME.")
+        notes.add(
+            "layer-chosen",
+            "info" if file.format in _LAYERS_DIFFER else "warning",
+            message,
+            "For another, pass --layer NAME.",
+        )
     return set(chosen)
 
 
@@ -192,7 +204,7 @@ def _nothing_found(file: OutlineFile, entry: OutlineSource) -> InputError:
         return InputError(file.path, f"no closed outline was found for the roof; {detail}", gaps[0].remedy)
     if any(file.census.layers[layer] for layer in layers):
         cause = "none of its outlines is a roof: they are marked as obstacles, land or the like."
-        return InputError(file.path, cause, f"To take one all the same, pass --feature ID. {_inspect(file)}")
+        return InputError(file.path, cause, f"To take some all the same, pass --layer or --feature. {_inspect(file)}")
     where = f"layer '{entry.layer}'" if entry.layer else "it"
     remedy = f"Its layers: {_contents(file, file.census.layers)}." if entry.layer else "Draw the roof as a polygon."
     return InputError(file.path, f"{where} holds no closed outline.", remedy)

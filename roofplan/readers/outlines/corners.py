@@ -19,7 +19,7 @@ _AXES = {
     "z": ("z", "elevation", "altitude", "alt", "elev"),
 }
 _FILLERS = {"point", "coord", "coordinate", "deg", "degrees", "dd", "wgs", "gps"}
-_OUTLINE_COLUMNS = ("roof", "outline", "polygon", "building", "feature", "shape", "name", "id")
+_OUTLINE_COLUMNS = ("plane", "face", "roof", "outline", "polygon", "building", "feature", "shape", "zone", "name", "id")
 _NAME_COLUMNS = "Put a header above them: x,y for metres, or lon,lat or lat,lon for degrees."
 
 
@@ -39,6 +39,9 @@ def read_corners(path: Path) -> OutlineFile:
         raise InputError(table.place(header), "x and y are in different units.", "Give both in one.")
     if "z" in columns and all(row.cell(columns["z"]) for row in rows):
         axes.append(columns["z"])
+    if table.separator == "," and (long := next((row for row in rows if any(row.cells[len(header.cells) :])), None)):
+        remedy = "If commas are its decimal marks, part the columns with semicolons."
+        raise InputError(table.place(long), "this row has more cells than the header.", remedy)
     others = {cell.lower(): n for n, cell in enumerate(header.cells) if cell and n not in columns.values()}
     features = _outlines(table, rows, axes, others)
     return OutlineFile(path, "CSV", features, crs=LONLAT if in_degrees else None, units=next(iter(units), None))
@@ -91,11 +94,8 @@ def _is_number(cell: str) -> bool:
 def _outlines(table: Table, rows: list[Row], axes: list[int], others: dict[str, int]) -> tuple[Feature, ...]:
     """One feature for each run of rows with the same name."""
     mark = table.decimal_mark(row.cell(column) for row in rows for column in axes)
-    width = max([*axes, *others.values()]) + 1
-    if table.separator == "," and (long := next((row for row in rows if any(row.cells[width + 1 :])), None)):
-        remedy = "If commas are its decimal marks, part the columns with semicolons."
-        raise InputError(table.place(long), "this row has more cells than the header.", remedy)
-    naming = next((others[key] for key in _OUTLINE_COLUMNS if key in others and _repeats(rows, others[key])), None)
+    candidates = (n for word in _OUTLINE_COLUMNS for key, n in others.items() if _words(key)[:1] == [word])
+    naming = next((column for column in candidates if _repeats(rows, column)), None)
     features, name = [], ""
     names = [name := row.cell(naming) or name for row in rows]  # a name may be given on its first row only
     for name, run in groupby(zip(names, rows, strict=True), key=lambda pair: pair[0]):

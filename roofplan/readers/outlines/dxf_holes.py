@@ -36,21 +36,18 @@ def nested(layer: str, rings: list[Ring]) -> list[Feature]:
         above = parents.get(index)
         is_lining = above is not None and above not in filled and linings.get(above) == index
         is_solid.append(above is None or is_solid[above] == (is_lining or above in filled))
-        innermost, holes, repairs = index, list[int](), ring.repairs
+        innermost, holes = index, list[int]()
         while innermost in linings and innermost not in filled:
             holes += children[innermost][1:]
             innermost = linings[innermost]
         holes += [] if innermost in filled else children[innermost]
-        if innermost != index:
-            width = (shapes[index].area - shapes[innermost].area) / shapes[index].length
-            repairs += (
-                f"a second line runs {width:.2g} drawing units inside the edge. The outer line is taken; "
-                "if the inner is a parapet's, give parapet and a setback that clears it",
-            )
+        rim = (shapes[index].area - shapes[innermost].area) / shapes[index].length
         is_hole = not is_solid[index] or is_lining or index in filled
         try:
             part = tuple(as_ring(rings[n].points) for n in (index, *holes))
-            features.append(Feature((part,), layer=layer, repairs=repairs, doubt=ring.doubt, is_hole=is_hole))
+            features.append(
+                Feature((part,), layer=layer, repairs=ring.repairs, rim=rim, doubt=ring.doubt, is_hole=is_hole)
+            )
         except ValueError as error:
             features.append(Feature(layer=layer, error=str(error), is_hole=is_hole))
     return features

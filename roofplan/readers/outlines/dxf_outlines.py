@@ -42,7 +42,7 @@ def outlines_of(layer: str, curves: Sequence[Curve]) -> tuple[list[Feature], lis
     if unflagged := [points for points in loose if _is_open_outline(points, rings)]:
         rings += [Ring(np.vstack([points, points[0]]), doubt=_LEFT_OPEN) for points in unflagged]
         shut = shapely.MultiLineString([points[:, :2] for points in unflagged])
-        open_runs = [run for run in open_runs if not shut.dwithin(run.interpolate(0.5, True), 1e-4 * run.length)]
+        open_runs = [run for run in open_runs if not shut.dwithin(run.interpolate(run.length / 2), 1e-4 * run.length)]
     features = nested(layer, rings)
     if not open_runs:
         return features, []

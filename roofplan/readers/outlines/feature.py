@@ -33,6 +33,8 @@ class Feature:
     kind: str = "Polygon"
     error: str = ""
     repairs: tuple[str, ...] = ()
+    rim: float = 0
+    """How far inside its edge a second line runs, in the file's units."""
     doubt: str = ""
     """Why it may not be meant as an area. It is then taken only if nothing better is there."""
     is_hole: bool = False

@@ -27,9 +27,9 @@ class Notes:
         """Say `finding` of the outline `name` in `file`."""
         self._names.setdefault((finding, file, noun), {})[name] = None
 
-    def merge(self, other: "Notes") -> None:
-        for key, names in other._names.items():
-            self._names.setdefault(key, {}).update(names)
+    def merge(self, other: "Notes", noun: str) -> None:
+        for (finding, file, _), names in other._names.items():
+            self._names.setdefault((finding, file, noun), {}).update(names)
 
     def findings(self) -> tuple[Finding, ...]:
         return tuple(_worded(*key, list(names)) for key, names in self._names.items())

@@ -23,6 +23,7 @@ _DRAINAGE_FALL_DEG = 3
 _WALL_DEG = 85
 _OFF_PLANE_M = 0.1
 _SLIVER_M2 = 0.01
+_ARROWHEAD_M2 = 0.1
 _NARROWEST_M = 1.0
 _OSM_SHAPES = {"gabled": "gable", "hipped": "hip"}
 _GIVE_SLOPE = "Give slope and facing in a [[roof]] entry with feature = [ID], or as properties."
@@ -93,7 +94,7 @@ class _PlaneReader:
         return [plane for plane in planes if plane.keys.get("slope", 0) < _WALL_DEG]
 
     def _plane(self, piece: Piece) -> Plane:
-        plane, typed = Plane(self.feature, piece.polygon), self.entry.model_fields_set
+        plane, typed = Plane(self.feature, self._without_arrows(piece.polygon)), self.entry.model_fields_set
         has_z = piece.shell.shape[1] == 3 and bool(piece.shell[:, 2].any())
         if "slope" not in typed:
             if (slope := self._property("slope")) is not None:
@@ -140,7 +141,7 @@ class _PlaneReader:
         if not is_model:
             remedy = "If those are heights of the ground, pass --set roof.slope=0."
             self._say("slope-measured", "slope and facing are worked out from the heights of the corners.", remedy)
-        return {"slope": round(slope, 2), "facing": round(facing, 2)}
+        return {"slope": round(slope, 2), "facing": round(facing, 2) % 360}
 
     def _warn_if_pitched(self, polygon: Polygon) -> None:
         tags, names = self.feature.properties, self.entry.properties
@@ -156,7 +157,22 @@ class _PlaneReader:
         elif as_text(tags.get("roof:shape")).lower() not in ("", "flat"):
             self._say("slope-assumed", "taken as flat: tagged as pitched, but with no roof:angle.", _GIVE_SLOPE)
 
+    def _without_arrows(self, polygon: Polygon) -> Polygon:
+        """A roof plan shows its falls with arrows, whose heads would otherwise be holes with a setback round each."""
+        holes = [Polygon(ring) for ring in polygon.interiors] if self.selection.file.format == "DXF" else []
+        kept = [hole.exterior for hole in holes if len(hole.exterior.coords) > 4 or hole.area > _ARROWHEAD_M2]
+        if len(kept) == len(holes):
+            return polygon
+        arrows = Finding(
+            "arrowheads", "info", f"triangles under {_ARROWHEAD_M2} m² are taken as arrowheads, not holes."
+        )
+        self.notes.about(self.selection.file.path.name, self.feature.id, arrows)
+        return Polygon(polygon.exterior, kept)
+
     def _warn_if_rim(self, polygon: Polygon) -> None:
+        if (rim := self.feature.rim * self.selection.reference.metres_per_unit) >= 0.005:
+            remedy = "If the inner is a parapet's, give parapet, and a setback that clears it."
+            self._say("double-edge", f"a second line runs {rim:.2f} m inside the edge; the outer is taken.", remedy)
         if polygon.interiors and polygon.buffer(-_NARROWEST_M / 2).is_empty:
             remedy = (
                 "If the inner line is a parapet's, pick that outline with --feature; `roofplan inspect` gives its id."

@@ -16,7 +16,7 @@ _WORDS: dict[Role, str] = {
     "keep-out": r"keep ?outs?|exclusions?|walkways?",
     "obstacle": r"obstacles?|obstructions?|obst|sky ?lights?|roof ?lights?|chimneys?|hvac|vents?|dormers?"
     r"|hindernis(se)?|obst[aá]culos?|ostacol[oi]|obstakels?",
-    "neighbour": r"neighbou?rs?|trees?",
+    "neighbour": r"neighbou?rs?|^(\w+ )?trees?$",
     "roof": r"roofs?|rooftops?|roof ?(surface|plan|plane|outline)s?|dach|dächer|dachfläche|toits?|toitures?"
     r"|tett[oi]|copertura|cubiertas?|tejados?|telhados?|dak",
 }

@@ -1,7 +1,7 @@
 """Obstacles, keep-outs and neighbours from files, and the roofs that they belong to."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 import numpy as np
@@ -16,7 +16,7 @@ from roofplan.readers.outlines.placing import Selection, metres_apart
 from roofplan.readers.outlines.properties import value_of
 from roofplan.readers.outlines.reference import find_reference
 from roofplan.readers.outlines.repair import corners, without_holes
-from roofplan.readers.outlines.roles import role_in, role_of, stated_role
+from roofplan.readers.outlines.roles import BESIDE_ROOFS, role_in, role_of, stated_role
 from roofplan.site.errors import InputError
 from roofplan.site.findings import Finding
 from roofplan.site.frame import GeoFrame
@@ -63,7 +63,13 @@ class Surroundings:
     def marked(self, claims: Sequence[OutlineSource]) -> list[Shape]:
         """The shapes that the roof's own file marks as obstacles, keep-outs or neighbours, less those in `claims`."""
         entry, source = self.entry, self.source
-        if source is None or not (source.file.census.has_roles or entry.obstacle_layer):
+        if source is None:
+            return []
+        named = {layer_named(source.file, name) for name in entry.obstacle_layer}
+        for layer, findings in source.file.layer_findings.items():
+            if layer in named or role_in(layer) in BESIDE_ROOFS:
+                self.notes.extend(replace(finding, severity="warning") for finding in findings)
+        if not (source.file.census.has_roles or named):
             return []
         key = (
             "marked",
@@ -120,10 +126,13 @@ class Surroundings:
             alike = self.source is not None and self.source.file.format == file.format and not file.crs
             shared = {key: getattr(self.entry, key) for key in ("units", "north", "crs") if getattr(shape, key) is None}
             reference = find_reference(file, shape.model_copy(update=shared) if alike else shape, features, notes)
+        notes.extend(file.findings)
+        for layer in dict.fromkeys(feature.layer for feature in features):
+            notes.extend(replace(finding, severity="warning") for finding in file.layer_findings.get(layer, ()))
         roofs_on_earth = bool(self.source and self.source.reference.crs)
         if (reference.crs and self.geo is None) or (roofs_on_earth and not reference.crs):
             raise mixed_frames(file)
-        return Selection(file, features, reference), (*file.findings, *notes.findings())
+        return Selection(file, features, reference), notes.findings()
 
     def _shapes(self, selection: Selection, shape: AnyShape) -> Iterator[AnyShape]:
         file, noun = selection.file, _NOUNS[type(shape)]
@@ -133,7 +142,6 @@ class Surroundings:
         for feature in self._near(selection, reach):
             if feature.number in taken:
                 continue
-            self.notes.extend(file.layer_findings.get(feature.layer, ()))
             said = Notes()
             try:
                 polygons = [piece.polygon for piece in selection.pieces(feature, self.geo, said, generous=True)]
@@ -145,7 +153,7 @@ class Surroundings:
                 self.notes.about(file.path.name, feature.id, left_out, noun)
                 continue
             if polygons:
-                self.notes.merge(said)
+                self.notes.merge(said, noun)
             for polygon in polygons:
                 # In a drawing, what lies inside an obstacle's outline is its detail.
                 for piece in [Polygon(polygon.exterior)] if file.format == "DXF" else without_holes(polygon):

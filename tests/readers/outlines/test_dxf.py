@@ -1,0 +1,223 @@
+import math
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from roofplan.site.errors import InputError
+from tests.readers.outlines.samples import (
+    areas,
+    drawing,
+    read,
+    said,
+    saved,
+    shape,
+    written,
+)
+from tests.support import rectangle
+
+ROOF = rectangle(20, 12)
+
+
+def on(layer):
+    return {"dxfattribs": {"layer": layer}}
+
+
+def add_lines(space, points, layer="0"):
+    for start, end in pairwise(points):
+        space.add_line(start, end, **on(layer))
+
+
+@pytest.mark.parametrize(("version", "form"), [("R12", "asc"), ("R12", "bin"), ("R2000", "asc"), ("R2018", "bin")])
+def test_versions_and_forms(tmp_path, version, form):
+    document, space = drawing(0, version)
+    space.add_polyline2d(ROOF, close=True)
+    assert areas(read(saved(document, tmp_path, fmt=form), units="m")) == [240]
+
+
+@pytest.mark.parametrize(("code", "scale"), [(4, 1000), (2, 1 / 0.3048), (21, 3937 / 1200)])
+def test_units_come_from_the_header(tmp_path, code, scale):
+    document, space = drawing(code)
+    space.add_lwpolyline(np.multiply(ROOF, scale), close=True)
+    site = read(saved(document, tmp_path))
+    assert (areas(site), site.origin.drawing.insunits) == (approx([240]), code)
+
+
+@pytest.mark.parametrize(("code", "scale", "units"), [(0, 1000, "mm"), (6, 1000, "mm"), (1, 1, "m"), (1, 1000, "mm")])
+def test_missing_or_absurd_units_name_the_flag(tmp_path, code, scale, units):
+    document, space = drawing(code)
+    space.add_lwpolyline(np.multiply(ROOF, scale), close=True)
+    with pytest.raises(InputError, match=rf"--units {units} \(240 m²\)"):
+        read(saved(document, tmp_path))
+    assert areas(read(tmp_path / "roof.dxf", units=units.upper())) == approx([240])
+
+
+def test_a_mirrored_polyline(tmp_path):
+    document, space = drawing()
+    space.add_lwpolyline(rectangle(20, 12, 10), close=True, dxfattribs={"extrusion": (0, 0, -1)})
+    assert shape(read(saved(document, tmp_path)).roof[0]).bounds == (-30, 0, -10, 12)
+
+
+def test_north_turns_a_survey_drawing_and_the_frame_leads_back(tmp_path):
+    corners = rectangle(20, 12, 500_000, 4_400_000)
+    document, space = drawing()
+    space.add_lwpolyline(corners, close=True)
+    site = read(saved(document, tmp_path), north=90)
+    outline = np.array(site.roof[0].outline)
+    assert outline[1] - outline[0] == approx((0, 20), abs=1e-5)  # the drawing's +x is north
+    assert site.origin.drawing.to_drawing(outline) == approx(np.array(corners), abs=1e-5)
+
+
+def test_a_crs_puts_a_drawing_on_the_earth(tmp_path):
+    corners = np.multiply(rectangle(20, 12, 700_000, 5_765_000), 1000)
+    document, space = drawing(4)
+    space.add_lwpolyline(corners, close=True)
+    site = read(saved(document, tmp_path), crs=32632, units="mm")
+    assert (site.latitude, site.location.longitude) == approx((52.0, 11.9), abs=0.02)
+    assert site.origin.drawing.to_drawing(np.array(site.roof[0].outline)) == approx(corners, abs=0.1)
+
+
+def test_curves(tmp_path):
+    document, space = drawing()
+    space.add_lwpolyline([(0, 0, 0), (20, 0, 1), (20, 12, 0), (0, 12, 0)], format="xyb", close=True)
+    space.add_circle((50, 0), 9)
+    space.add_ellipse((80, 0), (10, 0), 0.5)
+    space.add_open_spline([(100, 0), (110, 20), (120, 0)], degree=2)  # a parabola: two thirds of base × height
+    space.add_line((100, 0), (120, 0))
+    space.add_arc((150, 0), 8, 0, 180)
+    space.add_line((142, 0), (158, 0))
+    expected = [240 + 18 * math.pi, 81 * math.pi, 50 * math.pi, 400 / 3, 32 * math.pi]
+    assert areas(read(saved(document, tmp_path))) == approx(expected, rel=1e-3)
+
+
+@pytest.mark.parametrize("points", [[*ROOF, ROOF[0]], [*ROOF, [0, 0.004]], ROOF])
+def test_a_polyline_without_the_closed_flag(tmp_path, points):
+    document, space = drawing()
+    space.add_lwpolyline(points)
+    space.add_lwpolyline(rectangle(2, 2, 5, 5), close=True)
+    site = read(saved(document, tmp_path))
+    assert areas(site) == [236]
+    assert bool(site.origin.findings) == (points[-1] != points[0])
+
+
+def test_loose_lines_with_gaps_overshoots_a_ridge_and_a_stray(tmp_path):
+    document, space = drawing()
+    for line in [
+        (0, 0, 19.99, 0),
+        (20, 0.01, 20, 12.5),
+        (20, 12, -0.02, 12),
+        (0, 11.98, 0, 0),
+        (0, 6, 20, 6),
+        (30, 0, 40, 5),
+    ]:
+        space.add_line(line[:2], line[2:])
+    add_lines(space, [*rectangle(2, 2, 5, 1), [5, 1]])
+    site = read(saved(document, tmp_path))
+    assert areas(site) == approx([236], rel=1e-3)
+    assert "gaps of up to 0.0" in said(site, "outline-repaired")
+
+
+def test_a_roof_with_a_wide_gap_is_not_replaced_by_its_skylight_or_another_layer(tmp_path):
+    document, space = drawing()
+    add_lines(space, [*ROOF, [0, 1]], "ROOF")
+    space.add_lwpolyline(rectangle(5, 5, 5, 5), close=True, **on("ROOF"))
+    space.add_lwpolyline(rectangle(50, 50), close=True, **on("PLOT"))
+    with pytest.raises(InputError, match=r"open between \(0, [01]\) and \(0, [01]\)"):
+        read(saved(document, tmp_path))
+
+
+def test_nested_scaled_and_mirrored_blocks_on_layer_0(tmp_path):
+    document, space = drawing()
+    document.blocks.new("plane").add_lwpolyline(rectangle(10, 4), close=True)
+    document.blocks.new("wing").add_blockref("plane", (0, 0), {"rotation": 90})
+    space.add_blockref("wing", (100, 0), {"layer": "ROOF", "xscale": -3, "yscale": 2})
+    space.add_blockref("plane", (0, 50), {"layer": "SHEDS"}).grid((2, 3), (5, 11))
+    assert shape(read(saved(document, tmp_path), layer="roof").roof[0]).bounds == (100, 0, 112, 20)
+    assert areas(read(tmp_path / "roof.dxf", layer="sheds")) == [40] * 6
+
+
+@pytest.mark.parametrize(("depth", "copies", "message"), [(40, 1, "32 blocks deep"), (12, 10, "5,000,000 vertices")])
+def test_blocks_past_the_limits_are_refused(tmp_path, depth, copies, message):
+    document, space = drawing()
+    document.blocks.new("b0").add_circle((0, 0), 5)
+    for level in range(depth):
+        block = document.blocks.new(f"b{level + 1}")
+        for _ in range(copies):
+            block.add_blockref(f"b{level}", (0, 0))
+    space.add_blockref(f"b{depth}", (0, 0))
+    with pytest.raises(InputError, match=message):
+        read(saved(document, tmp_path))
+
+
+@pytest.mark.parametrize(
+    ("inner", "expected"),
+    [
+        ([rectangle(10, 8, 2, 2), rectangle(5, 4, 4, 4)], [160, 20]),  # a roof in a courtyard
+        ([rectangle(19.4, 11.4, 0.3, 0.3), rectangle(2, 2, 5, 5)], [236]),  # a parapet's line and a hole
+        ([rectangle(20, 7), rectangle(20, 5, 0, 7)], [140, 100]),  # two planes
+        ([ROOF[::-1]], [240]),
+        ([[[5, 5], [5.2, 5], [5.1, 5.2]]], [240]),  # an arrowhead
+    ],
+)
+def test_outlines_inside_outlines(tmp_path, inner, expected):
+    document, space = drawing()
+    for ring in (ROOF, *inner):
+        space.add_lwpolyline(ring, close=True)
+    assert areas(read(saved(document, tmp_path))) == approx(expected)
+
+
+def test_a_hatch_serves_where_nothing_is_drawn(tmp_path):
+    document, space = drawing()
+    space.add_hatch().paths.add_polyline_path(ROOF)
+    assert areas(read(saved(document, tmp_path))) == [240]
+
+
+def test_an_ambiguous_choice_lists_the_layers(tmp_path):
+    document, space = drawing()
+    for layer, x in [("A", 0), ("B", 30), ("b", 60)]:
+        space.add_lwpolyline(rectangle(20, 12, x), close=True, **on(layer))
+    with pytest.raises(InputError, match=r"A \(1 outline\), B \(2 outlines\). Pass --layer"):
+        read(saved(document, tmp_path))
+
+
+def test_roof_and_obstacle_layers_by_name(tmp_path):
+    document, space = drawing(4)
+    for layer, ring in [
+        ("a-Roof", ROOF),
+        ("PLOT", rectangle(50, 50)),
+        ("Skylights", rectangle(1, 1, 2, 2)),
+        ("M1", rectangle(2, 2, 8, 8)),
+    ]:
+        space.add_lwpolyline(np.multiply(ring, 1000), close=True, **on(layer))
+    space.add_line((0, 0), (900, 900), **on("Skylights"))
+    site = read(saved(document, tmp_path))
+    assert (areas(site), [shape(one).area for one in site.roof[0].obstacle]) == ([240], [1])
+    assert "on layer Skylights, a run of lines is open" in said(site, "loose-edges")
+    assert [shape(one).area for one in read(tmp_path / "roof.dxf", obstacle_layer="m1").roof[0].obstacle] == [4]
+    named = read(tmp_path / "roof.dxf", obstacle=[{"layer": "m1", "height": 2}, {"layer": "SKYLIGHTS", "height": 0.3}])
+    assert [one.height for one in named.roof[0].obstacle] == [2, 0.3]
+
+
+@pytest.mark.parametrize(("encoding", "layer"), [("cp1251", "Крыша"), ("cp932", "屋根"), ("cp1252", "Στέγη")])
+def test_layer_names_in_any_code_page(tmp_path, encoding, layer):
+    document, space = drawing(6, "R2000")
+    document.encoding = encoding
+    space.add_lwpolyline(ROOF, close=True, **on(layer))
+    assert areas(read(saved(document, tmp_path), layer=layer.lower())) == [240]
+
+
+def test_a_drawing_cut_short_is_not_read_in_part(tmp_path):
+    document, space = drawing()
+    space.add_lwpolyline(ROOF, close=True)
+    space.add_circle((5, 5), 1)
+    data = saved(document, tmp_path).read_bytes()
+    assert said(read(written(tmp_path / "no-end.dxf", data[: data.rindex(b"  0\nEOF")])), "drawing-recovered")
+    with pytest.raises(InputError, match="cut short"):
+        read(written(tmp_path / "cut.dxf", data[: data.index(b"CIRCLE")]))
+
+
+@pytest.mark.parametrize("name", ["roof.dwg", "renamed.dxf"])
+def test_a_dwg_is_told_how_to_convert(tmp_path, name):
+    with pytest.raises(InputError, match=r"DWG.*Save it as DXF"):
+        read(written(tmp_path / name, b"AC1032" + bytes(100)))
