@@ -19,7 +19,7 @@ def alternatives_to(site: Site, settings: CostSettings, load: Spreading, peak_po
         options["grid"] = grid_energy(site, settings, load)
     if (line := settings.grid_extension) and line.distance_km is not None:
         fixed = line.connection + grid_energy(site, settings, load)
-        options[f"grid extension, {line.distance_km:g} km"] = fixed + line.distance_km * _per_km(line, settings, load)
+        options[f"grid extension of {line.distance_km:g} km"] = fixed + line.distance_km * _per_km(line, settings, load)
     if settings.diesel:
         options["diesel set"] = _diesel(site, settings, settings.diesel, load, peak_power)
     convention: Convention = "lifetime" if settings.convention == "lifetime" else "levelised"

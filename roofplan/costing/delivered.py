@@ -12,6 +12,7 @@ from roofplan.site.errors import InputError
 from roofplan.site.findings import Assumption, Finding
 from roofplan.site.frame import Floats
 from roofplan.site.model import Site
+from roofplan.sizing.quantities import has_generator
 from roofplan.sizing.result import Sizing
 
 if TYPE_CHECKING:
@@ -99,7 +100,7 @@ def _stated(site: Site, settings: CostSettings, sizing: Sizing, kwh: float) -> D
         energy = Delivered(basis, kwh, spare=max(0.0, made - kwh), solar_share=share)
     else:
         energy = _shared_out(site, settings, sizing, basis, share * kwh, (1 - share) * kwh)
-    if made and kwh > 1.25 * made and site.generator is None:
+    if made and kwh > 1.25 * made and not has_generator(site):
         message = f"The costs are spread over {kwh:,.0f} kWh a year, but the system makes only about {made:,.0f}."
         remedy = 'Correct cost.energy, or set it to "hourly" or "estimate".'
         return replace(energy, findings=(*energy.findings, Finding("energy-overstated", "warning", message, remedy)))

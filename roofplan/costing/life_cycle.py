@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from roofplan.energy.harvest import Production
     from roofplan.energy.operation import Simulation
 
-__all__ = ["Cost", "life_cycle_cost"]
+__all__ = ["Cost", "life_cycle_cost", "net_present_with_grid"]
 
 
 def life_cycle_cost(
@@ -41,10 +41,8 @@ def life_cycle_cost(
     """Price `bill` over the project's life, by the method that the site's `[cost]` table describes."""
     settings = site.cost or CostSettings()
     energy = delivered_energy(site, settings, sizing, production, simulation)
-    shares = output_shares(site, settings, energy, life_of(site, "modules", energy))
-    rate = real_rate(settings.discount_rate, settings.inflation)
-    flows = (*cost_flows(site, settings, bill, energy), *income_flows(site, settings, energy, shares))
-    cash = CashFlow(flows, rate, settings.years)
+    cash, shares = _cash_flow(site, settings, bill, energy)
+    rate = cash.rate
     delivered, served = Spreading((energy.used + energy.sold) * shares, rate), _served(site, energy, shares, rate)
     net_present, with_grid = cash.present(), _with_grid(site, settings, cash, served)
     served_and_sold = Spreading(served.kwh + energy.sold * shares, rate)
@@ -83,6 +81,21 @@ def life_cycle_cost(
         findings=(*energy.findings, *_unpriced(bill), *_uncosted(site, bill, energy)),
         assumptions=(*_assumptions(site, settings, bill, energy), *energy.assumptions),
     )
+
+
+def net_present_with_grid(site: Site, sizing: Sizing, bill: Bill, simulation: Simulation) -> float:
+    """`Cost.net_present_with_grid` alone, for a search that ranks many designs."""
+    settings = site.cost or CostSettings()
+    energy = delivered_energy(site, settings, sizing, None, simulation)
+    cash, shares = _cash_flow(site, settings, bill, energy)
+    return _with_grid(site, settings, cash, _served(site, energy, shares, cash.rate))
+
+
+def _cash_flow(site: Site, settings: CostSettings, bill: Bill, energy: Delivered) -> tuple[CashFlow, Floats]:
+    """Every flow of money, and the share of its first output that the system gives in each year."""
+    shares = output_shares(site, settings, energy, life_of(site, "modules", energy))
+    flows = (*cost_flows(site, settings, bill, energy), *income_flows(site, settings, energy, shares))
+    return CashFlow(flows, real_rate(settings.discount_rate, settings.inflation), settings.years), shares
 
 
 def _unit_costs(

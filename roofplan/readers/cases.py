@@ -9,6 +9,8 @@ from roofplan.readers.table import Row, Table, read_table
 from roofplan.site.errors import InputError
 
 _NAME_HEADINGS = {"name", "location", "place", "site", "city", "town", "case"}
+_NOTE_HEADINGS = {"note", "notes", "remark", "remarks", "comment", "comments", "source", "country"}
+_TOTAL_NAMES = {"total", "totals", "sum"}
 _PLAIN_HEADINGS = {
     "latitude": "location.latitude",
     "lat": "location.latitude",
@@ -35,19 +37,22 @@ def read_cases(path: Path) -> list[tuple[str, dict[str, Any]]]:
         raise InputError(path, "no row holds the headings.", _REMEDY)
     columns = _columns(table, header)
     rows = [row for row in table.rows if row.line > header.line and row.cells != header.cells]
+    name_column = columns.pop("name", None)
+    rows = [row for row in rows if row.cell(name_column).lower() not in _TOTAL_NAMES]
     if not rows:
         raise InputError(path, "there are no cases under the headings.", "Add one row for each.")
-    name_column = columns.pop("name", None)
     mark = table.decimal_mark(row.cell(column) for row in rows for column in columns.values())
     return [(row.cell(name_column) or f"row {row.line}", _settings(table, row, header, columns, mark)) for row in rows]
 
 
 def _meaning(heading: str) -> str | None:
-    """A dotted key, "name", or a month's number."""
+    """A dotted key, "name", "note", or a month's number."""
     text = re.sub(r"\s*[(\[].*", "", heading).strip().lower()
     words = " ".join(text.replace("_", " ").split())
     if words in _NAME_HEADINGS:
         return "name"
+    if words in _NOTE_HEADINGS:
+        return "note"
     if words in _MONTHS:
         return str(_MONTHS[words])
     return _PLAIN_HEADINGS.get(words) or (text if re.fullmatch(r"[a-z_]+(\.[\w -]+)+", text) else None)
@@ -55,13 +60,15 @@ def _meaning(heading: str) -> str | None:
 
 def _is_header(row: Row) -> bool:
     meanings = [_meaning(cell) for cell in row.cells if cell]
-    return any(meaning not in (None, "name") for meaning in meanings) and 2 * meanings.count(None) <= len(meanings)
+    return any(meaning not in (None, "name", "note") for meaning in meanings) and 2 * meanings.count(None) <= len(
+        meanings
+    )
 
 
 def _columns(table: Table, header: Row) -> dict[str, int]:
     columns: dict[str, int] = {}
     for column, heading in enumerate(header.cells):
-        if not heading:
+        if not heading or _meaning(heading) == "note":
             continue
         if (meaning := _meaning(heading)) is None:
             raise InputError(table.place(header), f"the heading '{heading}' is not known.", _REMEDY)

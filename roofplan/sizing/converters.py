@@ -71,7 +71,7 @@ def battery_inverters(work: Working, method: str, need: Need, demand: Demand | N
         return Bank()
     margin = site.sizing.inverter_margin or work.assume("sizing.inverter_margin", _INVERTER_MARGINS.get(method, 1.1))
     by_array = method in ("amp-hour", "design-factor") or demand is None
-    peak = _peak_va(work, demand, need, must_know=not by_array)
+    peak = _peak_va(work, demand, must_know=not by_array)
     if method == "design-factor" and need.array_power:
         kwp = need.array_power / 1000
         work.show("inverter before rounding", margin * kwp, "kVA", "margin × array kWp", "{} × {}", margin, kwp)
@@ -107,7 +107,8 @@ def charge_controllers(work: Working, method: str, modules: int, series: int, sh
         each, equation, template = isc * step_up, "margin × Isc × strings", "{} × {} × {}"
         numbers = (margin, isc, strings * step_up)
     needed = work.show("controller rating", margin * each * strings, "A", equation, template, *numbers)
-    per_string = max(margin * each, string_output * controller.efficiency if controller.kind == "mppt" else 0)
+    charging = string_output * site.sizing.derating * controller.efficiency if controller.kind == "mppt" else 0
+    per_string = max(margin * each, charging)
     bank = _controllers_for(work, controller, needed, strings, per_string)
     _check_controllers(work, bank, needed, site.module.isc or each, strings, per_string)
     _check_not_huge(work, "controller", bank, per_string * strings, "A")
@@ -132,12 +133,12 @@ def _microinverters(work: Working, inverter: Inverter, modules: int) -> Bank:
     return Bank(work.given("inverters", inverter.count, count), rating)
 
 
-def _peak_va(work: Working, demand: Demand | None, need: Need, *, must_know: bool) -> float:
+def _peak_va(work: Working, demand: Demand | None, *, must_know: bool) -> float:
     if demand is None or (demand.ac_peak is None and not must_know):
         return 0
     if demand.ac_peak is not None:
         return demand.ac_peak / demand.power_factor
-    guess = _USUAL_PEAK_OVER_MEAN * need.daily_wh / 24
+    guess = _USUAL_PEAK_OVER_MEAN * demand.heaviest_wh / 24
     return work.assume("load.peak_power", guess, f"{_USUAL_PEAK_OVER_MEAN} × the mean") / demand.power_factor
 
 
@@ -225,7 +226,8 @@ def _check_controllers(work: Working, bank: Bank, needed: float, isc: float, str
         work.find(
             "controllers-whole-strings",
             "warning",
-            f"Whole strings do not share out over {bank.count:,} controllers: one of {rating:g} A takes {each:,} of "
+            f"Whole strings do not share out over {bank.count:,} controller{'s' * (bank.count != 1)}: "
+            f"one of {rating:g} A takes {each:,} of "
             f"the {strings:,} strings, so {whole:,} are {'built' if bank.built == whole else 'needed'}.",
             f"A controller of {round_up((each + 1) * per_string):,} A would take one string more.",
         )

@@ -11,6 +11,8 @@ from roofplan.site.model import Site
 class Demand:
     monthly_wh: tuple[float, ...]
     """The daily load to size for in each month: the measured mean, or the appliances' full day if that is more."""
+    heaviest_wh: float
+    """The largest of those among the months of use."""
     yearly_kwh: float
     """The use in the months of use. Here a measured mean outranks the appliance list."""
     dc_share: float = 0.0
@@ -29,7 +31,7 @@ def demand_of(site: Site) -> Demand | None:
     load = site.load
     if load is None:
         given_wh = (site.sizing.daily_ah or 0) * site.system.bus_voltage
-        return Demand((given_wh,) * 12, _yearly(site, (given_wh / 1000,) * 12)) if given_wh else None
+        return Demand((given_wh,) * 12, given_wh, _yearly(site, (given_wh / 1000,) * 12)) if given_wh else None
     used = load.daily_kwh_by_month
     waiting = load.deferrable.daily_kwh_by_month.tolist() if load.deferrable else [0.0] * 12
     full_day = [listed + more for listed, more in zip(load.listed_kwh_by_month, waiting, strict=True)]
@@ -42,6 +44,7 @@ def demand_of(site: Site) -> Demand | None:
     ac_wh = sum(item.wh_per_day for item in ac) + 1000 * max(waiting)
     return Demand(
         monthly_wh=monthly_wh,
+        heaviest_wh=max(monthly_wh[month - 1] for month in site.sizing.months),
         yearly_kwh=yearly_kwh,
         dc_share=dc_wh / (dc_wh + ac_wh) if dc_wh else 0,
         peak_power=load.peak_w,

@@ -7,7 +7,7 @@ from roofplan.site.converters import Controller, Inverter
 from roofplan.site.errors import InputError
 from roofplan.site.plant import Battery
 from roofplan.sizing.demand import Demand
-from roofplan.sizing.resource import design_day
+from roofplan.sizing.resource import DesignDay, design_day
 from roofplan.sizing.strings import charging_series, working_current
 from roofplan.sizing.working import Working, figure
 
@@ -58,7 +58,7 @@ def amp_hour(work: Working, demand: Demand, monthly_ghi: Sequence[float] | None)
         *losses,
     )
     modules, days = _modules_for_current(work, current), _autonomy(work, _USUAL_AUTONOMY_DAYS)
-    battery_ah = _bank_ah(work, load_ah, days, efficiency=battery.efficiency)
+    battery_ah = _bank_ah(work, _heaviest(work, day, load_ah), days, efficiency=battery.efficiency)
     return Need(day.load_wh, modules, array_current=current, battery_ah=battery_ah, autonomy_days=days)
 
 
@@ -93,7 +93,11 @@ def worst_month(work: Working, demand: Demand, monthly_ghi: Sequence[float] | No
             "autonomy", max(1, start - slope * fewest), "days", equation, "{} − {} × {}", start, slope, fewest
         )
     return Need(
-        day.load_wh, modules, array_current=current, battery_ah=_bank_ah(work, load_ah, days), autonomy_days=days
+        day.load_wh,
+        modules,
+        array_current=current,
+        battery_ah=_bank_ah(work, _heaviest(work, day, load_ah), days),
+        autonomy_days=days,
     )
 
 
@@ -108,7 +112,9 @@ def design_factor(work: Working, demand: Demand, monthly_ghi: Sequence[float] | 
     parallel = work.count("strings", array / (power * series), equation, "{} / ({} × {})", array, power, series)
     current = work.show("array current", array / bus, "A", "array W / bus V", "{} / {}", array, bus)
     modules, days = _modules(work, parallel, series), _autonomy(work, _USUAL_AUTONOMY_DAYS)
-    return Need(day.load_wh, modules, None, array, current, _bank_ah(work, design_wh / bus, days), days)
+    return Need(
+        day.load_wh, modules, None, array, current, _bank_ah(work, _heaviest(work, day, design_wh / bus), days), days
+    )
 
 
 def wind(work: Working, demand: Demand, turbine_power: float | None) -> Need:
@@ -117,7 +123,7 @@ def wind(work: Working, demand: Demand, turbine_power: float | None) -> Need:
     if not turbine_power:
         cause = "the wind method needs a turbine that gives power at a known wind speed."
         raise InputError(site.place("turbine"), cause, "Give its rotor_diameter or power, and sizing.wind_speed.")
-    load_wh = max(demand.monthly_wh[month - 1] for month in site.sizing.months)
+    load_wh = demand.heaviest_wh
     design_wh = _design_load(work, load_wh)
     numbers, equation = (design_wh / 1000, turbine_power / 1000), "design load / (24 h × turbine kW)"
     turbines = work.count("turbines", design_wh / (24 * turbine_power), equation, "{} / (24 × {})", *numbers)
@@ -175,6 +181,14 @@ def _or_given(work: Working, computed_ah: float) -> float:
             "Drop sizing.daily_ah, or correct the load.",
         )
     return work.show("daily load given", given, "Ah", "given", "")
+
+
+def _heaviest(work: Working, day: DesignDay, load_ah: float) -> float:
+    """The design month's amp-hours, raised to those of the month with most load, however sunny that is."""
+    if work.site.sizing.daily_ah or day.heaviest_wh == day.load_wh:
+        return load_ah
+    numbers, equation = (load_ah, day.heaviest_wh, day.load_wh), "load Ah × heaviest month / design month"
+    return work.show("heaviest load", load_ah * day.heaviest_wh / day.load_wh, "Ah", equation, "{} × {} / {}", *numbers)
 
 
 def _modules_for_current(work: Working, current: float) -> int:

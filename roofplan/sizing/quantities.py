@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from roofplan.site.model import Site
 from roofplan.site.plant import Battery
 from roofplan.sizing.methods import Need
 from roofplan.sizing.working import Working, figure, round_up
@@ -22,6 +23,10 @@ class BatteryBank:
 def is_short(have: float, needed: float) -> bool:
     """Whether `have` misses `needed` by more than a quote's rounding."""
     return have < needed * (1 - _ROUNDING)
+
+
+def has_generator(site: Site) -> bool:
+    return site.generator is not None and site.generator.count != 0
 
 
 def battery_bank(work: Working, need: Need) -> BatteryBank:
@@ -53,7 +58,7 @@ def check_generation(work: Working, need: Need, modules: int, turbines: int, tur
         _check_count(work, "turbines", "turbine.count", turbines, need.turbines, backed_up=modules > 0)
     elif need.modules and site.kind == "off-grid":
         wind_share = 24 * turbines * (turbine_power or 0) / (site.sizing.design_factor * need.daily_wh)
-        backed_up = site.generator is not None or wind_share + modules / need.modules >= 1 > modules / need.modules
+        backed_up = has_generator(site) or wind_share + modules / need.modules >= 1 > modules / need.modules
         _check_count(work, "array", "module.count", modules, need.modules, backed_up=backed_up)
     elif need.modules and modules > FAR_TOO_LARGE * need.modules:
         _check_count(work, "array", "module.count", modules, need.modules, backed_up=True)
@@ -63,11 +68,24 @@ def check_battery_power(work: Working, bank: BatteryBank, peak_power: float | No
     """Flag a bank that holds the energy but cannot give it fast enough, where nothing else can help."""
     site, battery = work.site, work.site.battery or Battery()
     most = 1000 * bank.kwh * battery.discharge_rate
-    if peak_power and bank.count and site.kind == "off-grid" and site.generator is None and is_short(most, peak_power):
+    if peak_power and bank.count and site.kind == "off-grid" and not has_generator(site) and is_short(most, peak_power):
         strings = round_up(peak_power / most * bank.count / bank.in_series)
         message = f"The bank gives {most:,.0f} W at {battery.discharge_rate:g} C; the peak load is {peak_power:,.0f} W."
         remedy = f"Fit {strings * bank.in_series:,} batteries, or give battery.discharge_rate from the datasheet."
         work.find("battery-too-weak", "warning", message, remedy)
+
+
+def check_generator(work: Working, peak_power: float | None) -> None:
+    """Flag generators that are the only source, and cannot carry the peak."""
+    generator = work.site.generator
+    if (
+        generator
+        and generator.power
+        and peak_power
+        and is_short(have := (generator.count or 1) * generator.power, peak_power)
+    ):
+        message = f"{have:,.0f} W of generator cannot carry the peak load of {peak_power:,.0f} W."
+        work.find("generator-too-small", "error", message, "Raise generator.power or generator.count.")
 
 
 def check_whole_strings(work: Working, modules: int, series: int) -> None:
@@ -79,7 +97,7 @@ def check_whole_strings(work: Working, modules: int, series: int) -> None:
 def _has_rule_for_storage(work: Working) -> bool:
     """With the grid or a generator behind it, a bank may be any size unless the user says how long it must last."""
     site = work.site
-    return site.sizing.autonomy_days is not None or (site.kind == "off-grid" and site.generator is None)
+    return site.sizing.autonomy_days is not None or (site.kind == "off-grid" and not has_generator(site))
 
 
 def _check_storage(work: Working, need: Need, count: int, needed: int, bank_ah: float, days: float) -> None:

@@ -29,6 +29,8 @@ class DesignDay:
     sun_hours: float
     fewest_sun_hours: float
     """Among all the months in use."""
+    heaviest_wh: float
+    """The largest daily load among them, which is what the battery must carry."""
 
 
 def design_day(work: Working, demand: Demand, monthly_ghi: Sequence[float] | None) -> DesignDay:
@@ -43,7 +45,7 @@ def design_day(work: Working, demand: Demand, monthly_ghi: Sequence[float] | Non
         work.show("sun hours", hours, "h", "in the month with most load for its sun", name)
     if site.sizing.sun_hours is None:
         work.assume("sizing.sun_hours", hours, name)
-    return DesignDay(demand.monthly_wh[worst], hours, float(sun[months].min()))
+    return DesignDay(demand.monthly_wh[worst], hours, float(sun[months].min()), demand.heaviest_wh)
 
 
 def yield_per_kwp(work: Working, simulated: float | None, monthly_ghi: Sequence[float] | None) -> float:

@@ -12,6 +12,7 @@ from roofplan.site.sizing import Method
 from roofplan.sizing import converters, datasheets, methods, quantities, resource
 from roofplan.sizing.demand import Demand, demand_of
 from roofplan.sizing.methods import Need
+from roofplan.sizing.quantities import has_generator
 from roofplan.sizing.result import Sizing
 from roofplan.sizing.strings import charging_series
 from roofplan.sizing.working import Working, round_up
@@ -62,7 +63,13 @@ def size_system(
     if site.kind != "grid-tied" and need.battery_ah is None:
         need = _with_storage(work, need, demand, solar_kwh, estimate)
     batteries = quantities.battery_bank(work, need)
-    inverters = _inverters(work, method, need, demand, modules, turbines, turbine_power)
+    if _runs_on_generator_alone(site, modules + batteries.count + turbines):
+        inverters = (
+            converters.Bank(site.inverter.count or 0, site.inverter.power) if site.inverter else converters.Bank()
+        )
+        quantities.check_generator(work, demand.peak_power if demand else None)
+    else:
+        inverters = _inverters(work, method, need, demand, modules, turbines, turbine_power)
     series, controllers = _controllers(work, method, need, modules)
     quantities.check_generation(work, need, modules, turbines, turbine_power)
     quantities.check_battery_power(work, batteries, demand.peak_power if demand else None)
@@ -178,9 +185,13 @@ def _with_storage(work: Working, need: Need, demand: Demand | None, solar_kwh: f
         daily_wh = 1000 * work.assume("load.daily_kwh", solar_kwh / 365, "what the array makes")
         work.assumptions += estimate.assumptions
     elif work.site.kind == "off-grid":
-        daily_wh = max(demand.monthly_wh[month - 1] for month in work.site.sizing.months)
+        daily_wh = demand.heaviest_wh
     battery_ah, days = methods.storage_for(work, daily_wh)
     return replace(need, battery_ah=battery_ah, autonomy_days=days)
+
+
+def _runs_on_generator_alone(site: Site, other_sources: int) -> bool:
+    return site.kind == "off-grid" and has_generator(site) and not other_sources
 
 
 def _inverters(

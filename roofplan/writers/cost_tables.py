@@ -149,7 +149,7 @@ def _alternatives(cost: Cost) -> Iterator[tuple[str, str]]:
     money = cost.currency
     for other in cost.alternatives:
         per_kwh = "" if other.per_kwh is None else f", {money.price(other.per_kwh)} a kWh"
-        yield f"By {other.name} instead", f"{money.total(other.net_present)} net present{per_kwh}"
+        yield f"{other.name.capitalize()} instead", f"{money.total(other.net_present)} net present{per_kwh}"
     if cost.break_even_km is not None:
         beyond = f"beyond {cost.break_even_km:,.2f} km" if cost.break_even_km else "at any distance"
         yield "Break-even distance", f"this system costs less than a line to the grid {beyond}"

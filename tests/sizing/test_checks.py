@@ -1,0 +1,101 @@
+import pytest
+
+from roofplan.sizing.system import size_system
+from tests.sizing.sizing_support import sized
+from tests.support import make_site
+
+QUOTE = {"module.count": 5, "battery.count": 6, "inverter.count": 1, "controller.count": 1}
+TWELVE = [1.5, 2.2, 3.4, 4.6, 5.6, 6.2, 6.2, 5.4, 4.2, 2.9, 1.8, 1.3]
+
+
+def found(sizing):
+    return {(finding.code, finding.severity) for finding in sizing.findings}
+
+
+def test_a_sound_design_raises_nothing():
+    assert sized().findings == sized(QUOTE).findings == ()
+    assert sized({"weather.monthly_ghi": TWELVE}, without=["sizing"]).findings == ()
+
+
+@pytest.mark.parametrize(
+    ("changes", "code", "severity"),
+    [
+        ({"module.count": 4}, "array-too-small", "warning"),
+        ({"module.count": 16, "inverter.count": 3, "controller.count": 4}, "array-too-large", "warning"),
+        ({"battery.count": 4}, "battery-too-small", "warning"),
+        ({"battery.count": 0}, "battery-too-small", "warning"),
+        ({"battery.count": 20}, "battery-too-large", "warning"),
+        ({"battery.count": 7}, "battery-strings", "error"),
+        ({"battery.discharge_rate": 0.05}, "battery-too-weak", "warning"),
+        ({"inverter.power": 800}, "inverter-too-small", "error"),
+        ({"inverter.count": 0}, "inverter-too-small", "error"),
+        ({"inverter.power": 1500}, "inverter-too-small", "warning"),
+        ({"inverter.count": 4}, "inverter-too-large", "warning"),
+        ({"load.appliance.2.surge": 6000}, "inverter-surge", "warning"),
+        ({"controller.current": 40}, "controller-too-small", "error"),
+        ({"controller.current": 8, "controller.count": 10}, "controller-too-small", "error"),
+        ({"controller.current": 50, "controller.kind": "pwm"}, "controller-too-small", "warning"),
+        ({"controller.current": 30, "controller.count": 2}, "controllers-whole-strings", "warning"),
+        ({"controller.count": 4}, "controller-too-large", "warning"),
+        ({"inverter.battery_voltage": 48}, "voltage-mismatch", "error"),
+        ({"controller.battery_voltage": 12}, "voltage-mismatch", "error"),
+        ({"battery.voltage": 36, "battery.count": 3}, "voltage-mismatch", "error"),
+        ({"controller.max_voltage": 40}, "voltage-mismatch", "error"),
+        ({"sizing.sun_hours": 9, "battery.count": 6}, "sun-hours-too-high", "warning"),
+        ({"weather.monthly_ghi": 3}, "sun-hours-too-high", "warning"),
+        ({"weather.monthly_ghi": TWELVE}, "sun-hours-seasonal", "warning"),
+        ({"sizing.daily_ah": 100}, "load-contradicted", "warning"),
+        ({"module.efficiency": 0.22}, "module-datasheet", "warning"),
+        ({"module.length": 1, "module.width": 0.7}, "module-datasheet", "warning"),
+        ({"module.power": 300}, "module-datasheet", "warning"),
+        ({"module.voc": 36}, "module-datasheet", "warning"),
+        ({"module.isc": 8}, "module-datasheet", "warning"),
+        ({"module.voc": 90}, "module-datasheet", "warning"),
+        ({"module.cells": 12}, "module-datasheet", "warning"),
+        ({"module.voc_coefficient": 0.003}, "module-datasheet", "warning"),
+        ({"inverter.surge_power": 2000}, "inverter-datasheet", "warning"),
+        ({"turbine.power_coefficient": 0.7}, "turbine-beyond-real", "error"),
+    ],
+)
+def test_one_slip_gives_one_finding(changes, code, severity):
+    assert found(sized(QUOTE | changes)) == {(code, severity)}
+
+
+def test_strings_that_do_not_suit_the_bus():
+    too_short = {"system.bus_voltage": 48, "sizing.modules_in_series": 1}
+    assert ("voltage-mismatch", "error") in found(sized(too_short, without=["inverter"]))
+    too_long = {"sizing.modules_in_series": 2, "controller.kind": "pwm"}
+    assert found(sized(too_long)) == {("voltage-mismatch", "warning")}
+    assert ("module-strings", "warning") in found(sized({"sizing.modules_in_series": 2, "module.count": 7}))
+
+
+def test_a_generator_or_the_wind_makes_up_for_a_small_array():
+    assert not sized({"module.count": 3, "battery.count": 2, "generator.power": 2000}).findings
+    wind = {"module.count": 3, "turbine": {"power": 1000, "count": 1}, "sizing.wind_speed": 6}
+    assert not sized(wind).findings
+
+
+def test_a_generator_alone_needs_no_inverter_but_must_carry_the_peak():
+    alone = {"module.count": 0, "battery.count": 0}
+    sizing = sized(alone | {"generator.power": 1000})
+    assert (sizing.inverters, sizing.controllers, sizing.findings) == (0, 0, ())
+    assert found(sized(alone | {"generator.power": 800})) == {("generator-too-small", "error")}
+    assert ("array-too-small", "warning") in found(sized(alone | {"generator.count": 0}))
+
+
+def test_sun_hours_from_the_latitude_alone_are_a_warning():
+    assert found(sized(without=["sizing"])) == {("sun-hours-guessed", "warning")}
+    assert not sized(without=["sizing"], monthly_ghi=TWELVE).findings
+
+
+@pytest.mark.parametrize(
+    ("inverter", "expected"),
+    [
+        ({"power": 6000, "count": 1}, set()),
+        ({"power": 5000, "count": 1}, {("inverter-too-small", "warning")}),
+        ({"power": 50_000}, {("inverter-too-large", "warning")}),
+        ({"kind": "micro", "power": 350, "count": 19}, {("inverter-too-small", "error")}),
+    ],
+)
+def test_grid_inverters_on_8_6_kwp(inverter, expected):
+    assert found(size_system(make_site(inverter=inverter), placed=20)) == expected
