@@ -13,6 +13,7 @@ from roofplan.site.model import Site
 _STC_KELVIN = 298.15
 _USUAL_VOC_COEFFICIENT = -0.003
 _POWER_TOLERANCE = 0.03
+_COEFFICIENT_TOLERANCE = 0.0003
 _POINTS = 101
 
 
@@ -173,10 +174,24 @@ def curves_of(
         diode = replace(warm, photocurrent=warm.photocurrent * suns, shunt_resistance=warm.shunt_resistance / suns)
         points = singlediode(*diode.parameters, method="brentq")
         voltage = points["v_oc"] * np.sin(np.linspace(0, np.pi / 2, _POINTS))  # denser round the knee
-        current = np.maximum(i_from_v(voltage, *diode.parameters, method="brentq"), 0)
+        current = np.maximum(i_from_v(voltage, *diode.parameters), 0)
         peak = float(points["v_mp"]) * series, float(points["i_mp"]) * parallel
         curves.append(Curve(irradiance, temperature, voltage * series, current * parallel, *peak))
     return tuple(curves)
+
+
+def check_coefficients(sheet: Datasheet) -> list[Finding]:
+    """A warning when no curve can follow all three temperature coefficients."""
+    if sheet.power_coefficient is None:
+        return []
+    reached = (curves_of(sheet, [(1000, 65)])[0].power / sheet.power - 1) / 40
+    if abs(reached - sheet.power_coefficient) <= _COEFFICIENT_TOLERANCE:
+        return []
+    message = (
+        f"With these Voc and Isc coefficients the power changes by {reached:.2%} a kelvin, "
+        f"not the stated {sheet.power_coefficient:.2%}."
+    )
+    return [Finding("module-datasheet", "warning", message, "Check all three against the datasheet.")]
 
 
 def _at_temperature(reference: Diode, sheet: Datasheet, temperature: float) -> Diode:

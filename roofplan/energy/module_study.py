@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
-from roofplan.energy.diode import Curve, Datasheet, Diode, curves_of, datasheet_of, fit_diode
+from roofplan.energy.diode import Curve, Datasheet, Diode, check_coefficients, curves_of, datasheet_of, fit_diode
 from roofplan.energy.performance import Performance, assess
 from roofplan.site.findings import Assumption, Finding
 from roofplan.site.model import Site
@@ -39,9 +40,13 @@ class ModuleStudy:
         nearest = min((curve.irradiance for curve in self.curves), key=lambda value: abs(value - 1000))
         return [curve for curve in self.curves if curve.irradiance == nearest]
 
-    @property
+    @cached_property
     def findings(self) -> tuple[Finding, ...]:
-        return (*self.sheet.findings, *(self.performance.findings if self.performance else ()))
+        return (
+            *self.sheet.findings,
+            *check_coefficients(self.sheet),
+            *(self.performance.findings if self.performance else ()),
+        )
 
     @property
     def assumptions(self) -> tuple[Assumption, ...]:

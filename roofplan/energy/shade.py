@@ -24,6 +24,7 @@ _HORIZON_ZENITH = 86.75  # the middle of Perez's 6.5° band
 _GROUND_SHADED = 0.5
 _BLOCK = 100
 _STRIP = 20  # m
+_MOST_BYTES_KEPT = 50_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +47,8 @@ def is_half_cut(module: Module) -> bool:
 def shade_of(layout: Layout, sun: SunPath, progress: Progress = no_progress) -> Shade:
     """The year's shade. It is kept while `layout` lives, since other years of weather share its sun."""
     if layout not in _KNOWN or _KNOWN[layout][0] is not sun:
+        if sum(shade.direct.nbytes for _, shade in _KNOWN.values()) > _MOST_BYTES_KEPT:
+            _KNOWN.clear()
         _KNOWN[layout] = sun, _work_out(layout, sun, progress)
     return _KNOWN[layout][1]
 

@@ -43,12 +43,10 @@ def _runs(modules: Modules) -> Floats:
 
 
 def _roof_walls(roof: RoofLayout, floor: float) -> Floats:
-    """The walls under a roof's edges, up to its parapet. A ray that meets the roof itself also crosses one."""
+    """The walls under a roof's edges, and its parapets. A ray that meets the roof itself also crosses one."""
     edges = _edges(roof.outline)
-    tops = roof.plane.z_at(edges)
-    if roof.parapet:
-        tops = np.maximum(tops, tops.mean()) + roof.parapet  # level, but nowhere lower than that above its edge
-    return _walls(edges, tops, floor)
+    tops = np.concatenate([roof.plane.lift(edges), roof.parapet_tops])
+    return _walls(tops[..., :2], tops[..., 2], floor)
 
 
 def _edges(outline: Polygon) -> Floats:

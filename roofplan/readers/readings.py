@@ -2,6 +2,7 @@
 
 import re
 from pathlib import Path
+from unicodedata import normalize
 
 import numpy as np
 
@@ -32,13 +33,14 @@ _UNITS = {
 }
 _CLOCK = re.compile(r"(?<![\d:])(\d{1,2}):(\d\d)(?::(\d\d))?(?:\.\d+)?\s*(?:([ap])\.?m\.?)?")
 _BARE_HOUR = re.compile(r"(\d{1,2})(?:([.,h])(\d*))?\s*(?:([ap])\.?m\.?|h|hrs?|noon)?")
+_OWN_UNIT = re.compile(r"(?<=\d)\s*(V|A|°?C|W/m\^?2)$")
 _EXAMPLE = "Head the columns time, irradiance, temperature, voc and isc."
 
 
 def read_readings(path: Path) -> Readings:
     table = read_table(path)
     header, columns = _header(table)
-    rows = [row for row in table.rows if row.line > header.line and _is_reading(row, header)]
+    rows = [_without_units(row) for row in table.rows if row.line > header.line and _is_reading(row, header)]
     if not rows:
         raise InputError(path, "there are no readings under the header.", "Add a row for each reading.")
     warmth = next(name for name in ("module", "temperature", "air") if name in columns)
@@ -106,6 +108,11 @@ def _is_reading(row: Row, header: Row) -> bool:
     """Not a line of units, a repeated header, a remark or a total."""
     figures = sum(bool(re.match(r"[-+−.]?\d", cell)) for cell in row.cells)
     return figures > 0 and row.cells != header.cells and not heading_words(" ".join(row.cells[:2])) & _SUMMARY
+
+
+def _without_units(row: Row) -> Row:
+    """A row less any of our own units typed beside its numbers."""
+    return Row(row.line, tuple(_OWN_UNIT.sub("", normalize("NFKC", cell)) for cell in row.cells))
 
 
 def _values(table: Table, header: Row, rows: list[Row], name: str, column: int, mark: str | None) -> Floats:

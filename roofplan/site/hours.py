@@ -60,7 +60,7 @@ def sun_path(latitude: float, longitude: float, first_instant: float) -> SunPath
 
     start = pd.Timestamp(_YEAR, 1, 1, tz="UTC") + pd.Timedelta(seconds=round(first_instant * 3600))
     position = solarposition.get_solarposition(
-        pd.date_range(start, periods=HOURS_PER_YEAR, freq="h"), latitude, longitude, method="ephemeris"
+        pd.date_range(start, periods=HOURS_PER_YEAR, freq="h"), latitude, longitude
     )
     extraterrestrial = irradiance.get_extra_radiation(np.arange(HOURS_PER_YEAR) // 24 + 1)
     return SunPath(position["apparent_zenith"].to_numpy(), position["azimuth"].to_numpy(), extraterrestrial)

@@ -1,6 +1,5 @@
 """The files of `roofplan module`: curves as a table and as plots, and the readings against the rating."""
 
-import csv
 from collections.abc import Collection, Sequence
 from pathlib import Path
 
@@ -14,6 +13,7 @@ from roofplan.energy.module_study import ModuleStudy
 from roofplan.energy.performance import Performance
 from roofplan.writers.sections.module import module_document
 from roofplan.writers.sections.notes import json_text
+from roofplan.writers.spreadsheet import write_csv
 
 _DPI = 130
 
@@ -30,12 +30,12 @@ def write_module_files(study: ModuleStudy, folder: Path, kinds: Collection[str])
 
 
 def _write_curves(curves: Sequence[Curve], path: Path) -> None:
-    with path.open("w", newline="", encoding="utf-8") as file:
-        writer = csv.writer(file)
-        writer.writerow(["irradiance_w_m2", "temperature_c", "voltage_v", "current_a", "power_w"])
-        for curve in curves:
-            points = np.stack([curve.voltage, curve.current, curve.voltage * curve.current], axis=1).round(4)
-            writer.writerows([f"{curve.irradiance:g}", f"{curve.temperature:g}", *point] for point in points.tolist())
+    rows = (
+        [curve.irradiance, curve.temperature, round(volts, 4), round(amps, 4), round(volts * amps, 4)]
+        for curve in curves
+        for volts, amps in zip(curve.voltage.tolist(), curve.current.tolist(), strict=True)
+    )
+    write_csv(path, ["irradiance_w_m2", "temperature_c", "voltage_v", "current_a", "power_w"], rows, marked=False)
 
 
 def curves_figure(study: ModuleStudy) -> Figure:

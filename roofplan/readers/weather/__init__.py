@@ -42,10 +42,12 @@ def read_weather(path: Path, settings: Weather | None = None, *, seed: int | Non
         sun_offset -= round(late, 2) if abs(late) < 0.75 else 0
     sun = sun_path(station.latitude, station.longitude, sun_offset - zone)
     ghi, dni, dhi, about_sun = _irradiance(hours.values, sun, path)
-    temperature = hours.values.get("temp_air")
+    findings, temperature = [*hours.findings, *about_sun], hours.values.get("temp_air")
     if temperature is None:
-        temperature, about_temperature = made_temperature(settings, station.latitude, ghi, seed)
-        assumptions += about_temperature
+        temperature, guesses = made_temperature(settings, station.latitude, ghi, seed)
+        message, remedy = f"{path.name} gives no air temperature, so it was guessed.", "Give weather.temperature."
+        findings += [Finding("weather-no-temperature", "warning", message, remedy)] if guesses else []
+        assumptions += guesses
     wind, has_wind, about_wind = _wind(hours.values.get("wind_speed"), settings, seed)
     own_height = settings.wind_speed is not None or "wind_height" in settings.model_fields_set
     weather = WeatherYear(
@@ -65,8 +67,7 @@ def read_weather(path: Path, settings: Weather | None = None, *, seed: int | Non
         has_wind=has_wind,
         elevation=station.elevation,
     )
-    findings = (*hours.findings, *about_sun, *check_sunlight(weather, path.name, settings.time_shift))
-    return replace(weather, findings=findings)
+    return replace(weather, findings=(*findings, *check_sunlight(weather, path.name, settings.time_shift)))
 
 
 def _read_records(path: Path) -> Records:

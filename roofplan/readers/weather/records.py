@@ -1,7 +1,9 @@
 """What every weather format is read into, before it is put on the local clock."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from unicodedata import normalize
 
 import numpy as np
 
@@ -105,7 +107,7 @@ def filled_cells(row: Row) -> list[str]:
 
 def columns_named(table: Table, header: Row, names: Mapping[str, Sequence[str]]) -> dict[str, int]:
     """The column of each quantity that `header` has, by any of its lower-case names, with any unit dropped."""
-    titles = [cell.lower().partition(" (")[0].strip() for cell in header.cells]
+    titles = [re.sub(r"\s+[(\[].*", "", normalize("NFKC", cell).lower()) for cell in header.cells]
     found = {key: titles.index(name) for key, aliases in names.items() for name in aliases[::-1] if name in titles}
     if "ghi" in names and "ghi" not in found and not {"dni", "dhi"} <= found.keys():
         remedy = "Download the file again with global horizontal, direct normal and diffuse irradiance."

@@ -1,0 +1,56 @@
+"""How the time and memory of a year's yield grow with the array.
+
+    python benchmarks/hourly_yield.py
+
+Flat roofs with a parapet and a round vent every 25 m carry tilted rows. "Again" is a second year of weather on the same
+layout, which reuses the shade. The exit status is 1 if a module of the largest roof costs over twice one of the smallest.
+"""
+
+import resource
+import sys
+import time
+from pathlib import Path
+
+from roofplan.energy.production import produce
+from roofplan.energy.synthetic import make_weather
+from roofplan.layout.arrange import lay_out
+from roofplan.readers.site_file import build_site
+from roofplan.site.model import Site
+
+SIDES = (52, 125, 305)
+MOST_RATIO = 2
+
+
+def square_site(side: int) -> Site:
+    vents = [{"centre": [x, y], "radius": 0.8, "height": 2} for x in range(12, side, 25) for y in range(12, side, 25)]
+    roof = {"outline": [[0, 0], [side, 0], [side, side], [0, side]], "parapet": 1, "obstacle": vents}
+    return build_site(
+        {"location": {"latitude": 36}, "roof": [roof], "weather": {"monthly_ghi": 4.3}}, Path("site.toml")
+    )
+
+
+def measure(side: int) -> tuple[int, float, float]:
+    """The modules, and the CPU seconds of a first and a second year."""
+    site, seconds = square_site(side), []
+    layout = lay_out(site)
+    for seed in range(2):
+        weather, start = make_weather(site, seed=seed), time.process_time()
+        produce(site, weather, layout)
+        seconds.append(time.process_time() - start)
+    return layout.module_count, seconds[0], seconds[1]
+
+
+def main() -> int:
+    measure(20)  # loads the compiled loops
+    print("| Modules | Seconds | Again | ms a module | Peak MB |\n" + "|--:" * 5 + "|")
+    each = []
+    for side in SIDES:
+        count, first, again = measure(side)
+        each.append(1000 * first / count)
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
+        print(f"| {count:,} | {first:.2f} | {again:.2f} | {each[-1]:.2f} | {peak:.0f} |")
+    return 0 if each[-1] <= MOST_RATIO * each[0] else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
