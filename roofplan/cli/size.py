@@ -36,13 +36,13 @@ def command(path: Path, compare: bool, overrides: dict[str, Any], as_json: bool)
     if as_json:
         terminal.print_json({"sizing": sizing_section(sizing)} | notes_sections(plan.findings, plan.assumptions))
     else:
-        terminal.print_headline(f"{site.name}: {sizing_headline(sizing)}")
+        terminal.print_headline(f"{site.name}: {_counts(sizing)}")
         _print_steps(sizing)
         terminal.print_assumptions(dict.fromkeys((*sizing.assumptions, *sizing.estimate_assumptions)))
     terminal.finish(plan.findings)
 
 
-def sizing_headline(sizing: "Sizing") -> str:
+def _counts(sizing: "Sizing") -> str:
     """The counts in one phrase."""
     from roofplan.sizing.working import figure
 

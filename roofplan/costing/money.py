@@ -6,10 +6,11 @@ from dataclasses import dataclass
 
 from roofplan.site.cost import CostSettings, Grouping
 
+# The euro's countries differ, and a space is read rightly in all of them.
 _CODES: dict[Grouping, str] = {
     "indian": "INR NPR BDT BTN RS RS. RUPEE RUPEES ₹",
-    "point": "EUR € BRL TRY TL ARS CLP COP IDR VND DKK RON ISK UYU",
-    "space": "SEK NOK PLN CZK HUF UAH RUB ZAR XOF XAF",
+    "point": "BRL TRY TL ARS CLP COP IDR VND DKK RON ISK UYU",
+    "space": "EUR € SEK NOK PLN CZK HUF UAH RUB ZAR XOF XAF",
     "apostrophe": "CHF",
 }
 # thousands, decimals

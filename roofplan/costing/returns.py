@@ -30,8 +30,8 @@ def _simple_payback(cash: CashFlow, saving: float) -> float | None:
 
 
 def _discounted_payback(cash: CashFlow) -> float | None:
-    """Salvage is left out: a system that breaks even only by being sold has not paid back."""
-    kinds = [kind for kind in KINDS if kind != "salvage"]
+    """Salvage and loans are left out: a system that breaks even by being sold, or by owing, has not paid back."""
+    kinds = [kind for kind in KINDS if kind not in ("salvage", "loan")]
     balance = -np.cumsum(cash.yearly(*kinds, discounted=True))
     behind = np.flatnonzero(balance < 0)
     if not len(behind):

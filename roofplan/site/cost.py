@@ -152,7 +152,7 @@ class Diesel(Section):
 class GridExtension(Section):
     """A new line to the grid, which would supply the same energy instead."""
 
-    price_per_km: Positive
+    price_per_km: Annotated[float, Field(ge=0.01, le=1e15)]
     """The price of a kilometre of line."""
     maintenance_per_km: NonNegative = 0
     """Upkeep of a kilometre, a year."""

@@ -1,7 +1,6 @@
 """A life-cycle cost in words, and its tables as CSV."""
 
-import csv
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from roofplan.costing.result import Cost, Returns
@@ -10,6 +9,7 @@ from roofplan.costing.unit_cost import CONVENTIONS
 from roofplan.plan import Plan
 from roofplan.sizing.working import figure
 from roofplan.writers.sections.cost import cash_flow_columns
+from roofplan.writers.spreadsheet import write_csv
 
 _COUNTS = ("modules", "batteries", "inverters", "controllers", "turbines")
 _SWEEP_TITLES = {
@@ -38,7 +38,7 @@ def write_cash_flow(plan: Plan, path: Path) -> None:
     assert plan.cost is not None
     columns = cash_flow_columns(plan.cost.cash_flow)
     header = [name if name == "year" else f"{name}_{plan.cost.currency.code}" for name in columns]
-    _write_rows(path, header, zip(*columns.values(), strict=True))
+    write_csv(path, header, zip(*columns.values(), strict=True))
 
 
 def sweep_headline(cases: Sequence[Case]) -> str:
@@ -80,7 +80,7 @@ def write_sweep(cases: Sequence[Case], path: Path) -> None:
         ]
         for case in cases
     )
-    _write_rows(path, header, rows)
+    write_csv(path, header, rows)
 
 
 def _sweep_results(case: Case) -> dict[str, float | None]:
@@ -104,16 +104,6 @@ def _cell(case: Case, key: str, value: float | None) -> str:
     if key.startswith("per_kwh"):
         return case.cost.currency.price_digits(value)
     return case.cost.currency.digits(value, 1 if key in ("payback_years", "break_even_km") else 0)
-
-
-def _write_rows(path: Path, header: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
-    """A CSV that a spreadsheet opens as UTF-8, and in which no text is taken for a formula."""
-    with path.open("w", encoding="utf-8-sig", newline="") as file:
-        csv.writer(file).writerows([_inert(cell) for cell in row] for row in (header, *rows))
-
-
-def _inert(cell: object) -> object:
-    return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell
 
 
 def _costs(cost: Cost) -> Iterator[tuple[str, str]]:

@@ -140,6 +140,11 @@ def test_payback_waits_for_the_last_replacement_to_be_earned():
     assert cost.returns.discounted_payback_years == approx(10_000 / 600)
 
 
+def test_borrowed_money_is_not_payback():
+    terms = {"self_consumption": 1, "loan": {"rate": 0, "years": 20}}
+    assert cost_of(module=MODULES, grid={"tariff": 0.1}, cost=terms).returns.discounted_payback_years == approx(10)
+
+
 def test_a_system_that_never_pays_back_says_so():
     returns = cost_of(module=MODULES, grid={"tariff": 0.01}, cost={"maintenance": 500}).returns
     assert (returns.payback_years, returns.discounted_payback_years, returns.internal_rate) == (None, None, None)
