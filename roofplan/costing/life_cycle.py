@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from roofplan.energy.harvest import Production
     from roofplan.energy.operation import Simulation
 
-__all__ = ["Cost", "life_cycle_cost", "net_present_with_grid"]
+__all__ = ["Cost", "life_cycle_cost"]
 
 
 def life_cycle_cost(
@@ -81,14 +81,6 @@ def life_cycle_cost(
         findings=(*energy.findings, *_unpriced(bill), *_uncosted(site, bill, energy)),
         assumptions=(*_assumptions(site, settings, bill, energy), *energy.assumptions),
     )
-
-
-def net_present_with_grid(site: Site, sizing: Sizing, bill: Bill, simulation: Simulation) -> float:
-    """`Cost.net_present_with_grid` alone, for a search that ranks many designs."""
-    settings = site.cost or CostSettings()
-    energy = delivered_energy(site, settings, sizing, None, simulation)
-    cash, shares = _cash_flow(site, settings, bill, energy)
-    return _with_grid(site, settings, cash, _served(site, energy, shares, cash.rate))
 
 
 def _cash_flow(site: Site, settings: CostSettings, bill: Bill, energy: Delivered) -> tuple[CashFlow, Floats]:

@@ -3,13 +3,10 @@ from types import SimpleNamespace
 import pytest
 from pytest import approx
 
-from roofplan.costing.bill import bill_of_materials
-from roofplan.costing.life_cycle import net_present_with_grid
 from roofplan.energy.operation import Simulation
 from roofplan.site.errors import InputError
-from roofplan.sizing.system import size_system
 from tests.costing.cost_support import cost_of
-from tests.support import codes, make_site
+from tests.support import codes
 
 MODULES = {"price": 600, "life": 20}  # 6,000 in all
 GRID = {"tariff": 0.2, "export_tariff": 0.05}
@@ -53,14 +50,6 @@ def test_a_simulated_grid_year_is_ranked_as_homer_does():
     assert cost.per_kwh_with_grid == approx(23_000 / 20 / 11_000)
     assert cost.alternatives[0].net_present == approx(20 * 1600)
     assert cost.returns.net_present_value == approx(32_000 - 23_000)
-
-
-def test_the_figure_that_a_search_ranks_by():
-    site = make_site(
-        module=MODULES | {"count": 10}, grid=GRID, losses={"degradation": 0}, cost={"years": 20, "discount_rate": 0}
-    )
-    sizing, year = size_system(site), Simulation(load_kwh=8000, bought_kwh=5000, sold_kwh=3000, pv_kwh=6000)
-    assert net_present_with_grid(site, sizing, bill_of_materials(site, sizing), year) == approx(23_000)
 
 
 def test_a_simulated_generator_burns_fuel_and_wears_out():
