@@ -1,5 +1,6 @@
 """The least-cost design: a search, and then the whole plan of each kind's best, to be sure that it can be built."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -9,7 +10,7 @@ from roofplan.brief import Brief
 from roofplan.costing.result import Cost
 from roofplan.energy.operation import Simulation
 from roofplan.optimise import notes
-from roofplan.optimise.changes import Changes
+from roofplan.optimise.changes import Changes, changed
 from roofplan.optimise.ranking import Ranking, rank_designs
 from roofplan.optimise.trials import Trial
 from roofplan.plan import Plan, make_plan
@@ -19,7 +20,9 @@ from roofplan.site.errors import InputError
 from roofplan.site.findings import Assumption, Finding, Progress, assumed, no_progress, worst_first
 from roofplan.site.model import Site
 
-_MOST_TRIES = 8
+_MOST_FAULTS = 8
+_MODULES_TO_PLAN = 2500  # a bound on the time spent planning rivals of a sound design
+_LEAST_EFFORT = 100
 # These compare a design with a sizing method's rule of thumb, which the simulated year has replaced.
 _BY_RULE_OF_THUMB = (
     "array-too-", "battery-too-", "turbines-too-", "inverter-too-", "sun-hours-", "much-spill", "bad-year",
@@ -73,7 +76,8 @@ def recommend(
     findings = list(site.origin.findings)
     for done, kind in enumerate(kinds):
         progress("Planning the best of each kind", done, len(kinds))
-        finalist, faults = _first_that_builds(ranking, kind, tables, path)
+        to_beat = min((finalist.cost.net_present_with_grid for finalist in finalists), default=math.inf)
+        finalist, faults = _best_planned(ranking, kind, tables, path, to_beat)
         finalists += [finalist] if finalist else []
         findings += notes.passed_over(kind, faults, found=finalist is not None, was_first=done == 0)
     finalists.sort(key=lambda finalist: finalist.cost.net_present_with_grid)
@@ -99,46 +103,63 @@ def with_changes(tables: dict[str, Any], changes: Changes) -> dict[str, Any]:
     return {name: table for name, table in result.items() if table != {} or name in tables}
 
 
-def _first_that_builds(
-    ranking: Ranking, kind: str, tables: dict[str, Any], path: Path
+def _best_planned(
+    ranking: Ranking, kind: str, tables: dict[str, Any], path: Path, to_beat: float
 ) -> tuple[Finalist | None, list[str]]:
-    """The cheapest design of a kind whose plan holds, and what was wrong with those before it."""
+    """The design of a kind with the cheapest sound plan, and what was wrong with those that failed before it.
+
+    A plan may cost more than the search thought, as when its strings need another inverter. So planning goes on down
+    the ranking while a design might still beat both this kind's best and `to_beat`.
+    """
     queue = [trial for trial in ranking.allowed if trial.design.kind == kind]
+    sound: list[Finalist] = []
     faults: list[str] = []
-    while queue and len(faults) < _MOST_TRIES:
-        trial, design = queue[0], queue[0].design
-        own = with_changes(tables, ranking.changes(design))
-        site = build_site(own, path)
-        one_year = site.model_copy(update={"simulation": site.simulation.model_copy(update={"years": 1})})
-        try:
-            finalist = Finalist(trial, replace(make_plan(one_year), site=site), own)
-        except InputError as error:
-            faults.append(f"{error.cause[:1].upper()}{error.cause[1:]} {error.remedy}")
-            queue = [other for other in queue if other.design[:2] != design[:2]]
+    modules_planned = 0
+    while queue and len(faults) < _MOST_FAULTS and (not sound or modules_planned < _MODULES_TO_PLAN):
+        trial = queue.pop(0)
+        outcome, queue = _planned(
+            ranking, trial, with_changes(tables, ranking.changes(trial.design)), path, queue, len(faults)
+        )
+        modules_planned += max(trial.design.modules, _LEAST_EFFORT)
+        if isinstance(outcome, str):
+            faults += [] if sound else [outcome]
             continue
-        errors = [finding for finding in finalist.plan.findings if finding.severity == "error"]
-        if finalist.plan.module_count != design.modules:
-            faults.append(f"Only {finalist.plan.module_count:,} of {design.modules:,} modules can be strung.")
-            queue = [other for other in queue if other.design.modules != design.modules]
-        elif errors:
-            faults.append(f"{errors[0].message} {errors[0].remedy}".strip())
-            queue = _unlike(trial, queue, tries=len(faults))
-        elif not ranking.limits.allow(replace(trial, year=finalist.year, shortage=finalist.year.shortage_share)):
-            faults.append("With its cables routed and its strings shaded, it misses the limits.")
-            queue = [other for other in queue[1:] if _holds_with_bias(ranking, other, trial, finalist.year)]
-        else:
-            return finalist, faults
-    return None, faults
+        sound.append(outcome)
+        to_beat = min(to_beat, outcome.cost.net_present_with_grid)
+        worth_it = to_beat - notes.AGREEMENT * abs(to_beat)
+        queue = [other for other in _apart(trial, queue, 0.02) if other.price.net_present < worth_it]
+    return min(sound, key=lambda finalist: finalist.cost.net_present_with_grid, default=None), faults
 
 
-def _unlike(failed: Trial, queue: list[Trial], *, tries: int) -> list[Trial]:
-    """After an unsafe plan, keep other racks and other module counts: further off with each failure."""
-    array, modules = failed.design[:2]
-    apart = 0.01 * 2**tries * modules
+def _planned(
+    ranking: Ranking, trial: Trial, tables: dict[str, Any], path: Path, queue: list[Trial], failures: int
+) -> tuple[Finalist | str, list[Trial]]:
+    """A design's plan or its fault, and those of `queue` that are not likely to share that fault."""
+    site, design = build_site(tables, path), trial.design
+    try:
+        finalist = Finalist(trial, replace(make_plan(changed(site, {"simulation.years": 1})), site=site), tables)
+    except InputError as error:
+        return f"{error.cause[:1].upper()}{error.cause[1:]} {error.remedy}", _apart(trial, queue, 0)
+    if finalist.plan.module_count != design.modules:
+        fault = f"Only {finalist.plan.module_count:,} of {design.modules:,} modules can be strung."
+        return fault, [other for other in queue if other.design.modules != design.modules]
+    if unsafe := next((finding for finding in finalist.plan.findings if finding.severity == "error"), None):
+        # Nothing tells whether the rack or the count is to blame, so move further from each in turn.
+        others = _apart(trial, queue, 0.02 * 2**failures, any_rack=failures % 2 == 1)
+        return f"{unsafe.message} {unsafe.remedy}".strip(), others
+    if not ranking.limits.allow(replace(trial, year=finalist.year, shortage=finalist.year.shortage_share)):
+        fault = "With its cables routed and its strings shaded, it misses the limits."
+        return fault, [other for other in queue if _holds_with_bias(ranking, other, trial, finalist.year)]
+    return finalist, queue
+
+
+def _apart(trial: Trial, queue: list[Trial], share: float, *, any_rack: bool = False) -> list[Trial]:
+    """Those on another rack, unless `any_rack`, or whose module count differs by more than `share`."""
+    array, modules = trial.design.array, trial.design.modules
     return [
         other
         for other in queue
-        if abs(other.design.modules - modules) > apart or (other.design.array != array and tries % 2)
+        if abs(other.design.modules - modules) > share * modules or (other.design.array != array and not any_rack)
     ]
 
 

@@ -89,6 +89,8 @@ def _repeating(series: Series, rules: Rules, ratings: Ratings) -> tuple[Floats, 
         gain = ends[_STORES] - starts[_STORES]
         # Cycle charging may have no year that repeats exactly. Then take one that ends with no less than it began.
         again = (gain < -_SETTLED_KWH if restart == "empty" else np.abs(gain) > _SETTLED_KWH).any(axis=0)
+        if not again.any():
+            break
         starts[_STATE, again] = 0 if restart == "empty" else ends[_STATE, again]
         if restart == "limit":
             full = np.stack([starts[kernel.USABLE], np.full(starts.shape[1], rules.tank_size)])

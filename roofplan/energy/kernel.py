@@ -58,7 +58,7 @@ class Series(NamedTuple):
     can_sell: Floats
 
 
-def _compiled(function: Callable[..., Any]) -> Callable[..., Any]:
+def _compiled(function: Callable[..., Any]) -> Any:
     # No value is ever NaN, which frees min and max to be single instructions. Sums keep their order.
     options = {"error_model": "numpy", "fastmath": {"nnan", "nsz"}, "nogil": True}
     try:

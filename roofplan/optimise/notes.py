@@ -10,7 +10,8 @@ from roofplan.optimise.trials import Trial
 from roofplan.site.cost import CostSettings
 from roofplan.site.findings import Finding
 
-_AGREEMENT = 0.005
+AGREEMENT = 0.005
+"""Costs within this share of each other count as the same."""
 _LEAST_TILT = 10  # below this, rain no longer cleans the modules
 
 
@@ -50,6 +51,9 @@ def about_winner(ranking: Ranking, winner: Trial, cost: Cost, bill: Bill) -> Ite
     yield from _edges(ranking, winner)
     yield from _rack(ranking, winner)
     yield from _difference(winner, cost, bill)
+    if (first := ranking.allowed[0].price.net_present) < winner.price.net_present - AGREEMENT * abs(first):
+        message = "The designs ranked above the best one failed, or cost more, when they were planned in full."
+        yield Finding("ranking-overturned", "info", message)
     if (grid := grid_alone(ranking, cost)) is not None and grid < cost.net_present_with_grid:
         message = f"No design pays for itself: buying everything from the grid costs {cost.currency.total(grid)}."
         yield Finding("grid-is-cheaper", "warning", message)
@@ -108,7 +112,7 @@ def _rack(ranking: Ranking, winner: Trial) -> Iterator[Finding]:
 
 def _difference(winner: Trial, cost: Cost, bill: Bill) -> Iterator[Finding]:
     searched, planned = winner.price.net_present, cost.net_present_with_grid
-    if abs(planned - searched) <= _AGREEMENT * max(abs(searched), cost.capital):
+    if abs(planned - searched) <= AGREEMENT * max(abs(searched), cost.capital):
         return
     estimate = winner.bill
     by_key = dict.fromkeys((line.key for line in (*estimate.lines, *bill.lines)), 0.0)

@@ -24,7 +24,9 @@ class Limits:
     renewable_share: float = 0.0
 
     def allow(self, trial: Trial) -> bool:
-        return trial.shortage <= self.shortage + _DUST and trial.year.renewable_share >= self.renewable_share - _DUST
+        return bool(
+            trial.shortage <= self.shortage + _DUST and trial.year.renewable_share >= self.renewable_share - _DUST
+        )
 
 
 def rank(trial: Trial) -> tuple[float, float, Design]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import astuple, dataclass, field, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import groupby
 from typing import Any
@@ -29,6 +29,13 @@ _INVERTER_MARGIN = 1.1
 _BATCH = 2048
 
 
+@dataclass(frozen=True)
+class Price:
+    net_present: float
+    capital: float
+    per_kwh: float | None
+
+
 @dataclass(frozen=True, eq=False)
 class Trial:
     """A design that can be built, and its year."""
@@ -46,16 +53,9 @@ class Trial:
         return bill_of_materials(self.site, self.sizing)
 
     @cached_property
-    def price(self) -> "Price":
+    def price(self) -> Price:
         cost = life_cycle_cost(self.site, self.sizing, self.bill, simulation=self.year)
         return Price(cost.net_present_with_grid, cost.capital, cost.per_kwh_with_grid)
-
-
-@dataclass(frozen=True)
-class Price:
-    net_present: float
-    capital: float
-    per_kwh: float | None
 
 
 @dataclass(eq=False)
@@ -184,7 +184,9 @@ class Bench:
             return
         site, first = self.site, built[0][0]
         each = [self._parts(*entry) for entry in built]
-        ratings = plant.ratings_for(site, plant.Parts(*np.array([astuple(parts) for parts in each], dtype=float).T))
+        ratings = plant.ratings_for(
+            site, plant.Parts(*np.array([list(vars(parts).values()) for parts in each], dtype=float).T)
+        )
         pv_kw = self.space.arrays[first.array].kw if self.space.arrays else [0 * kw for kw in self.turbine_kw]
         years = [
             plant.series_for(site, self.load, *made, has_battery=bool(first.batteries))

@@ -1,8 +1,8 @@
 """The hourly simulation and the search over designs."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 
 from roofplan.site.base import Azimuth, Count, Fraction, PositiveCount, PositiveLength, Section
 from roofplan.site.plant import Strategy
@@ -45,7 +45,11 @@ class Span(Section):
         return self
 
 
-Counts = Annotated[tuple[Count, ...], _SOME] | Span
+# The tags are spelt as pydantic names a union's members, which error messages leave out.
+Counts = Annotated[
+    Annotated[tuple[Count, ...], _SOME, Tag("tuple[int]")] | Annotated[Span, Tag("Span")],
+    Discriminator(lambda value: "Span" if isinstance(value, dict | Span) else "tuple[int]"),
+]
 
 
 class OptimiseSettings(Section):
@@ -79,3 +83,11 @@ class OptimiseSettings(Section):
     """Ground cover ratios, beside or in place of `pitch`."""
     exhaustive_up_to: Annotated[int, Field(ge=1, le=200_000)] = 5000
     """Up to this many designs all are tried. A larger search starts on a coarse grid and closes in on the best."""
+
+    @field_validator(
+        "modules", "batteries", "turbines", "generators", "inverters", "strategy", "mounting", "tilt", "azimuth",
+        "pitch", "gcr", mode="before",
+    )  # fmt: skip
+    @classmethod
+    def _one_is_a_list(cls, value: Any) -> Any:
+        return [value] if isinstance(value, int | float | str) and not isinstance(value, bool) else value

@@ -1,6 +1,5 @@
 """What a search leaves behind: the winner's site file, the ranking, and the curve of cost against reliability."""
 
-import csv
 import os
 from collections.abc import Collection
 from pathlib import Path
@@ -12,6 +11,7 @@ from roofplan.optimise.ranking import Ranking
 from roofplan.recommend import Recommendation
 from roofplan.writers.sections.notes import json_text
 from roofplan.writers.sections.optimise import design_row, optimise_document
+from roofplan.writers.spreadsheet import write_csv
 
 BEST_SITE = "best.toml"
 
@@ -45,11 +45,8 @@ def write_optimise_files(result: Recommendation, kinds: Collection[str], scratch
 def _write_designs(ranking: Ranking, path: Path) -> None:
     """Those within the limits first, and each part cheapest first."""
     trials = sorted(ranking.priced, key=lambda trial: not ranking.limits.allow(trial))
-    rows = [{"within_limits": int(ranking.limits.allow(trial))} | design_row(ranking, trial) for trial in trials]
-    with path.open("w", newline="", encoding="utf-8") as file:
-        writer = csv.DictWriter(file, list(rows[0]))
-        writer.writeheader()
-        writer.writerows(rows)
+    rows = [{"within_limits": ranking.limits.allow(trial)} | design_row(ranking, trial) for trial in trials]
+    write_csv(path, list(rows[0]), (row.values() for row in rows), marked=False)
 
 
 def _moved(node: Any, source: Path, folder: Path, key: str = "") -> Any:

@@ -39,5 +39,5 @@ def reliability_figure(result: Recommendation) -> Figure:
     axes.set_xlabel("Shortage, as a share of the year's load")
     axes.set_ylabel(f"Net present cost, {money.code}", parse_math=False)
     axes.spines[["top", "right"]].set_visible(False)
-    figure.legend(loc="outside lower center", ncols=3, frameon=False)
+    figure.legend(loc="outside lower center", ncols=4, frameon=False)
     return figure
