@@ -68,7 +68,7 @@ def command(*, size: str | None, parallel: int | None, as_json: bool, **flags: A
         raise click.UsageError("Give one of --current and --power.")
     if parallel and not size:
         raise click.UsageError("--parallel needs --size.")
-    kind = flags["kind"] or ("ac" if flags["phases"] else "battery")
+    kind: CableKind = flags["kind"] or ("ac" if flags["phases"] else "battery")
     if flags["phases"] and kind != "ac":
         raise click.UsageError(f"A {kind} cable is DC. Leave out --phases or --kind.")
     settings = _settings(kind, size, flags)

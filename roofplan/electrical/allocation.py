@@ -40,6 +40,8 @@ class Allocation:
     """For each device, what is on each of its inputs in use."""
     unstrung: tuple[int, ...]
     """For each group."""
+    zones: tuple[tuple[tuple[int, ...], int], ...] = ()
+    """The groups of each zone, and how many of the devices, in turn, are its own."""
 
 
 def allocate(

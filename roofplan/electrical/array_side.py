@@ -76,7 +76,9 @@ class ArraySide:
     ) -> list[String]:
         settings, ratings, circuits = self.site.electrical, self.scheme.ratings, self.circuits
         device, length = f"{DEVICE_PREFIXES[self.scheme.receiver.kind]}{feed.device + 1}", len(feed.paths[0])
-        limit = settings.string_drop or settings.dc_drop * (_STRING_SHARE_OF_DROP if box else 1)
+        # A string cable of a given size cannot be made to fit its share, so the array cable makes up for it.
+        share = 1 - _STRING_SHARE_OF_DROP if settings.string_size else _STRING_SHARE_OF_DROP
+        limit = settings.string_drop or settings.dc_drop * (share if box else 1)
         strings = []
         for number, path in enumerate(feed.paths, before + 1):
             leads = string_leads(self.routers[feed.station], feed.group, path, box.position if box else None)

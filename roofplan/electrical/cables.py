@@ -1,15 +1,18 @@
 """One cable: its ampacity, its voltage drop, and the smallest size that meets both."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from roofplan.electrical import tables
 from roofplan.electrical.tables import Size
-from roofplan.site.electrical import CableKind, ElectricalSettings, Metal
+from roofplan.site.electrical import CableKind, ElectricalSettings, Grouping, Metal, Method
+from roofplan.site.findings import Assumption
 
 _LEAST_WORKING_TEMPERATURE = 70
 _SUNLIT_ADDER = 33
+_USUAL_GROUPING: dict[Method, Grouping] = {"conduit": "bunched", "clipped": "solid-tray", "tray": "perforated-tray"}
 _SAME_SIZE = 0.01  # gauges are tabled to three figures
 
 
@@ -82,12 +85,20 @@ class Run:
         """Runs in parallel warm one another as other circuits do."""
         return min(self.duty.circuits * self.parallel, circuits_per_tray(self.settings))
 
+    @property
+    def method(self) -> Method:
+        return self.settings.method or ("conduit" if self.circuits == 1 else "tray")
+
+    @property
+    def grouping(self) -> Grouping:
+        return self.settings.grouping or _USUAL_GROUPING["tray" if self.make == "solar" else self.method]
+
     @cached_property
     def derating(self) -> float:
         if self.settings.code == "nec":
             crowding = tables.raceway_factor(self.circuits * self.duty.conductors)
         else:
-            crowding = tables.grouping_factor(self.circuits, self.settings.grouping)
+            crowding = tables.grouping_factor(self.circuits, self.grouping)
         return crowding * tables.ambient_factor(self.ambient, solar=self.make == "solar")
 
     @cached_property
@@ -95,7 +106,7 @@ class Run:
         """Derated, of all runs, A. Under the NEC, terminals hold a cable to its 75 °C column."""
         if self.settings.code == "nec":
             return min(self._tabled("90") * self.derating, self._tabled("75"))
-        method = tables.METHOD_COLUMNS[self.settings.method]
+        method = tables.METHOD_COLUMNS[self.method]
         return self._tabled("solar" if self.make == "solar" else f"{method}-{self.duty.conductors}") * self.derating
 
     @property
@@ -157,6 +168,16 @@ class Run:
 
 def circuits_per_tray(settings: ElectricalSettings) -> int:
     return settings.circuits_per_tray or (10 if settings.code == "nec" else 20)
+
+
+def laying_assumed(runs: Sequence[Run]) -> list[Assumption]:
+    """The IEC methods and groupings that were taken for these cables, where the settings give none."""
+    metric = [run for run in runs if run.settings.code == "iec"]
+    taken: dict[str, set[str]] = {
+        "method": {run.method for run in metric if run.make != "solar" and not run.settings.method},
+        "grouping": {run.grouping for run in metric if run.circuits > 1 and not run.settings.grouping},
+    }
+    return [Assumption(f"electrical.{key}", " or ".join(sorted(values))) for key, values in taken.items() if values]
 
 
 def sizes_for(kind: CableKind, settings: ElectricalSettings) -> list[Size]:

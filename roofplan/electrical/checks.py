@@ -81,6 +81,12 @@ def string_findings(site: Site, scheme: Scheme, strings: Sequence[String]) -> It
             f"{part.mppt_max:g} V top of the tracking window."
         )
         yield Finding("string-above-window", "warning", message, "Shorten the strings, or accept the loss.")
+    if site.electrical.min_temperature is None:
+        message = (
+            f"The coldest air is guessed as {ratings.min_temperature:g} °C, at which the longest string gives "
+            f"{longest * ratings.voc_cold:,.0f} V of the {window.max_voltage:g} V allowed."
+        )
+        yield Finding("cold-assumed", "info", message, "Give the site's record low as electrical.min_temperature.")
     if shortest < window.shortest:
         message = (
             f"A string of {shortest} falls to {shortest * ratings.vmp_hot:,.1f} V with cells at "
@@ -123,7 +129,7 @@ def device_findings(site: Site, scheme: Scheme, devices: Sequence[Device]) -> It
         message = (
             f"The strings need {len(fed):,} {kind}s, not {scheme.first_count:,}: an input takes only equal strings "
             f"of one facing{_input_limit(scheme)}."
-        )
+        ) + " Roofs with their own equipment position share none." * (len(scheme.allocation.zones) > 1)
         if receiver.count_is_given:
             remedy = f"Set {kind}.count to {len(fed):,}, or choose one with more inputs."
             yield Finding(f"too-few-{kind}s", "error", message, remedy)

@@ -6,7 +6,7 @@ from roofplan.electrical import tables
 from roofplan.site.findings import Assumption, assumed
 from roofplan.site.model import Site
 
-RATING_KEYS = ("voc", "isc", "vmp", "imp")
+_RATING_KEYS = ("voc", "isc", "vmp", "imp")
 
 # Up to this latitude, this cold. Meant to be colder than nearly every inhabited lowland there.
 _COLD_BY_LATITUDE = ((15, 0.0), (25, -5.0), (35, -20.0), (45, -35.0), (90, -40.0))
@@ -28,10 +28,18 @@ class Ratings:
     assumptions: tuple[Assumption, ...]
 
 
+def missing_for_wiring(site: Site) -> list[str]:
+    """The site file keys that stringing lacks."""
+    missing = [f"module.{key}" for key in _RATING_KEYS if getattr(site.module, key) is None]
+    if site.electrical.min_temperature is None and site.location is None:
+        missing.append("electrical.min_temperature")
+    return missing
+
+
 def module_ratings(site: Site) -> Ratings:
     """V(T) = V (1 + β (T − 25)). Vmp's β is that of power less that of current."""
     module, settings = site.module, site.electrical
-    voc, isc, vmp, imp = (getattr(module, key) for key in RATING_KEYS)
+    voc, isc, vmp, imp = (getattr(module, key) for key in _RATING_KEYS)
     notes = assumed(settings, "electrical", "max_cell_temperature")
     cold = settings.min_temperature
     if cold is None:

@@ -60,7 +60,14 @@ def lowest_battery_voltage(site: Site) -> float:
     return site.electrical.lowest_battery_voltage or 0.875 * site.system.bus_voltage
 
 
-def controller_receiver(site: Site, sizing: Sizing, ratings: Ratings) -> Receiver:
+def first_receiver(site: Site, sizing: Sizing, ratings: Ratings, groups: Sequence[int]) -> Receiver:
+    """The controllers or inverters as sized, for groups of so many modules."""
+    if uses_controllers(site):
+        return _controller_receiver(site, sizing, ratings)
+    return inverter_receiver(site, sizing, ratings, groups)
+
+
+def _controller_receiver(site: Site, sizing: Sizing, ratings: Ratings) -> Receiver:
     part, bus = site.controller or Controller(), site.system.bus_voltage
     charging = site.electrical.charge_voltage or bus * (1.1 if part.kind == "pwm" else 1.2)
     series = max(math.ceil(max(charging, part.mppt_min or 0) / ratings.vmp_hot), sizing.modules_in_series or 1)

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from roofplan.electrical.cables import Duty, Run, choose_cable, fitted_cable
+from roofplan.electrical.cables import Duty, Run, choose_cable, fitted_cable, laying_assumed
 from roofplan.electrical.protection import circuit_fuse
 from roofplan.electrical.receiver import ac_current
 from roofplan.site.electrical import CableKind, ElectricalSettings
@@ -44,7 +44,5 @@ def deciding_test(run: Run) -> str | None:
 
 
 def single_cable_assumptions(run: Run) -> list[Assumption]:
-    keys = ["code", "conductor"]
-    if run.settings.code == "iec":
-        keys += ["method"] * (run.make != "solar") + ["grouping"] * (run.circuits > 1)
-    return assumed(run.settings, "electrical", *keys, *["power_factor"] * bool(run.duty.phases))
+    keys = ["code", "conductor", *["power_factor"] * bool(run.duty.phases)]
+    return assumed(run.settings, "electrical", *keys) + laying_assumed([run])

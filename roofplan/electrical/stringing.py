@@ -13,18 +13,18 @@ from roofplan.electrical.ratings import Ratings
 from roofplan.electrical.receiver import (
     SMALL_INVERTER,
     Receiver,
-    controller_receiver,
+    first_receiver,
     inverter_receiver,
-    uses_controllers,
 )
 from roofplan.electrical.window import Window, string_window
+from roofplan.electrical.zones import allocate_zones, find_zones, station_of_each_device
 from roofplan.layout.result import Ints
 from roofplan.site.findings import Progress
 from roofplan.site.frame import Floats
 from roofplan.site.model import Site
 from roofplan.sizing.result import Sizing
 
-_MOST_SMALL_INVERTERS = 6
+_MOST_SMALL_INVERTERS, _RESIZINGS = 6, 2
 
 
 @dataclass(frozen=True)
@@ -51,43 +51,45 @@ class Feed:
     station: int
 
 
-def choose_scheme(site: Site, sizing: Sizing, ratings: Ratings, groups: list[int]) -> Scheme:
-    if uses_controllers(site):
-        receiver = controller_receiver(site, sizing, ratings)
-    else:
-        receiver = inverter_receiver(site, sizing, ratings, groups)
-    first = _scheme(site, sizing, ratings, receiver, groups, receiver.count)
-    if receiver.kind == "controller" or receiver.count_is_given or (site.inverter and site.inverter.power):
-        return first
+def choose_scheme(site: Site, sizing: Sizing, ratings: Ratings, groups: list[Group]) -> Scheme:
+    sizes, zones = [len(group) for group in groups], find_zones(groups, site.electrical.equipment)
+    first = first_receiver(site, sizing, ratings, sizes)
+    is_ours_to_size = first.kind == "inverter" and not (first.count_is_given or (site.inverter and site.inverter.power))
 
-    def settled(scheme: Scheme) -> Scheme:
+    def scheme_on(receiver: Receiver) -> Scheme:
+        window = string_window(site, ratings, receiver, sum(sizes))
+        capacity, preferred = _capacity(site, ratings, receiver, window), sizing.modules_in_series
+        allocation = allocate_zones(
+            sizes,
+            zones,
+            receiver.count,
+            lambda zone, count: allocate(
+                zone, window.lengths, capacity, count, preferred=preferred or site.layout.string_length
+            ),
+            may_add=not (is_ours_to_size or first.count_is_given),
+        )
+        return Scheme(ratings, receiver, window, allocation, first.count)
+
+    def resized(count: int, tries: int = _RESIZINGS) -> Scheme:
         """Inverters whose power is ours to choose get smaller as they get more."""
-        count = len(scheme.allocation.devices)
-        return settled(with_count(count)) if count > scheme.receiver.count else scheme
+        scheme = scheme_on(inverter_receiver(site, sizing, ratings, sizes, count))
+        needed = len(scheme.allocation.devices)
+        return resized(needed, tries - 1) if needed > count and tries else scheme
 
-    def with_count(count: int) -> Scheme:
-        inverters = inverter_receiver(site, sizing, ratings, groups, count)
-        return _scheme(site, sizing, ratings, inverters, groups, first.first_count)
-
-    options = [settled(first)]
-    small = math.ceil(sum(groups) * ratings.power / site.sizing.dc_ac_ratio / SMALL_INVERTER)
-    if any(options[0].allocation.unstrung) and receiver.count < small <= _MOST_SMALL_INVERTERS:
-        options.append(settled(with_count(small)))  # small inverters take shorter strings
+    if not is_ours_to_size or first.is_micro:
+        return scheme_on(first)
+    options = [resized(first.count)]
+    small = math.ceil(sum(sizes) * ratings.power / site.sizing.dc_ac_ratio / SMALL_INVERTER)
+    if any(options[0].allocation.unstrung) and first.count < small <= _MOST_SMALL_INVERTERS:
+        options.append(resized(small))  # small inverters take shorter strings
     return min(options, key=lambda scheme: sum(scheme.allocation.unstrung))
 
 
-def _scheme(site: Site, sizing: Sizing, ratings: Ratings, receiver: Receiver, groups: list[int], first: int) -> Scheme:
-    window, part = string_window(site, ratings, receiver, sum(groups)), receiver.part
-    capacity = Capacity(
-        part.inputs,
-        window.per_input,
-        math.inf if site.electrical.strings_per_input else (part.max_dc_power or math.inf) / ratings.power,
-        (receiver.ac_power or math.inf) * site.electrical.max_dc_ac_ratio / ratings.power,
-        spread=site.electrical.strings_per_input is None,
-    )
-    preferred = sizing.modules_in_series or site.layout.string_length
-    allocation = allocate(groups, window.lengths, capacity, receiver.count, preferred=preferred)
-    return Scheme(ratings, receiver, window, allocation, first)
+def _capacity(site: Site, ratings: Ratings, receiver: Receiver, window: Window) -> Capacity:
+    as_given = site.electrical.strings_per_input is not None
+    most = math.inf if as_given else (receiver.part.max_dc_power or math.inf) / ratings.power
+    comfortable = (receiver.ac_power or math.inf) * site.electrical.max_dc_ac_ratio / ratings.power
+    return Capacity(receiver.part.inputs, window.per_input, most, comfortable, spread=not as_given)
 
 
 def make_feeds(
@@ -106,8 +108,7 @@ def make_feeds(
     progress("Stringing modules", done, len(home))
     members = [group.modules[np.concatenate(paths)] for group, paths in sets]
     apart = np.array([distances[:, modules].mean(axis=1) for modules in members])
-    shares = np.bincount(apart.argmin(axis=1), [len(modules) for modules in members], len(distances))
-    stations = _stations(len(allocation.devices), shares.astype(float))
+    stations = station_of_each_device(allocation, groups, distances)
     free: dict[tuple[int, int, int], deque[tuple[int, int]]] = defaultdict(deque)
     for device, load in enumerate(allocation.devices):
         for number, bundle in enumerate(load, 1):
@@ -134,9 +135,3 @@ def _parallel_sets(group: Group, bundles: list[Bundle], home: Floats) -> list[li
         chosen = gather(places, np.array([home[path].mean() for path in equal]), sizes)
         sets += [[equal[index] for index in near] for near in chosen]
     return sets
-
-
-def _stations(devices: int, shares: Floats) -> list[int]:
-    """A station for each device, in proportion to the modules nearest to each."""
-    middles = (np.arange(devices) + 0.5) / devices
-    return np.searchsorted(np.cumsum(shares) / shares.sum(), middles).tolist()

@@ -2,14 +2,18 @@
 
 from collections.abc import Iterator, Sequence
 
-from roofplan.electrical.cables import Run
+from roofplan.electrical.cables import Run, laying_assumed
+from roofplan.electrical.plant_side import BATTERY
 from roofplan.electrical.receiver import lowest_battery_voltage
-from roofplan.electrical.result import String
+from roofplan.electrical.result import Cable, String
 from roofplan.electrical.routes import Router
+from roofplan.electrical.single import single_cable
 from roofplan.electrical.stringing import Scheme
 from roofplan.site.findings import Assumption, Finding, assumed
 from roofplan.site.model import Site
 from roofplan.sizing.result import Sizing
+
+_BANK_LEAD, _BANK_DROP = 3, 0.01
 
 
 def route_findings(
@@ -36,14 +40,29 @@ def route_findings(
         yield Finding("battery-not-wired", "warning", message, "Size them with `roofplan cable`.")
 
 
+def bank_findings(site: Site, sizing: Sizing, cables: Sequence[Cable]) -> Iterator[Finding]:
+    """The leads within the bank, which have no route: each battery string's share of the heavier way."""
+    strings = sizing.batteries // max(sizing.batteries_in_series, 1)
+    drawn = sum(cable.current for cable in cables if cable.source == BATTERY)
+    fed = sum(cable.current for cable in cables if cable.destination == BATTERY)
+    if strings < 1 or not (drawn or fed):
+        return
+    current, settings = max(drawn, fed) / strings, site.electrical.model_copy(update={"battery_size": None})
+    duty = {"voltage": lowest_battery_voltage(site), "current": current, "length": _BANK_LEAD}
+    run = single_cable("battery", settings, drop=_BANK_DROP, circuits=strings, phases=0, parallel=1, **duty)
+    each = "The battery's links carry" if strings == 1 else f"Each of the {strings:,} battery strings carries"
+    message = f"{each} up to {current:,.1f} A: use {run.name} behind a {run.duty.fuse:g} A fuse."
+    remedy = f"Keep the leads equal and under {_BANK_LEAD} m. They and the busbars are not in the bill."
+    yield Finding("battery-leads", "info", message, remedy)
+
+
 def settings_assumed(site: Site, runs: Sequence[Run]) -> list[Assumption]:
     """The defaults that bear on these cables."""
     settings, kinds = site.electrical, {run.duty.kind for run in runs}
     limits = {"string": "dc_drop", "battery": "battery_drop", "ac": "ac_drop"}
     keys = ["code", "conductor", "allowance", "tail", *(key for kind, key in limits.items() if kind in kinds)]
-    keys += ["grouping", "method"] if settings.code == "iec" else []
     keys += ["room_temperature"] if not all(run.duty.on_roof for run in runs) else []
-    notes = assumed(settings, "electrical", *keys)
+    notes = assumed(settings, "electrical", *keys) + laying_assumed(runs)
     if settings.roof_temperature is None and (hot := [run.ambient for run in runs if run.duty.on_roof]):
         notes.append(Assumption("electrical.roof_temperature", f"{max(hot):g}"))
     if "battery" in kinds and settings.lowest_battery_voltage is None:

@@ -11,12 +11,12 @@ from roofplan.electrical.groups import Group, group_modules, without_leftovers
 from roofplan.electrical.micro import wire_micros
 from roofplan.electrical.places import Places, find_places
 from roofplan.electrical.plant_side import BATTERY, PlantSide
-from roofplan.electrical.ratings import RATING_KEYS, module_ratings
+from roofplan.electrical.ratings import missing_for_wiring, module_ratings
 from roofplan.electrical.receiver import battery_inverter
 from roofplan.electrical.result import Cable, String, Wiring
 from roofplan.electrical.routes import Router
 from roofplan.electrical.stringing import Scheme, choose_scheme, make_feeds
-from roofplan.electrical.summary import route_findings, settings_assumed
+from roofplan.electrical.summary import bank_findings, route_findings, settings_assumed
 from roofplan.layout.result import Layout
 from roofplan.site.converters import Controller, Inverter
 from roofplan.site.errors import InputError
@@ -24,13 +24,7 @@ from roofplan.site.findings import Progress, no_progress
 from roofplan.site.model import Site
 from roofplan.sizing.result import Sizing
 
-
-def missing_for_wiring(site: Site) -> list[str]:
-    """The site file keys that stringing lacks."""
-    missing = [f"module.{key}" for key in RATING_KEYS if getattr(site.module, key) is None]
-    if site.electrical.min_temperature is None and site.location is None:
-        missing.append("electrical.min_temperature")
-    return missing
+__all__ = ["missing_for_wiring", "wire"]
 
 
 def wire(site: Site, layout: Layout, sizing: Sizing, *, progress: Progress = no_progress) -> Wiring:
@@ -43,7 +37,7 @@ def wire(site: Site, layout: Layout, sizing: Sizing, *, progress: Progress = no_
     if not layout.module_count:
         return Wiring(layout, (), (), (), 0, 0, 0)
     groups = group_modules(layout)
-    scheme = choose_scheme(site, sizing, module_ratings(site), [len(group) for group in groups])
+    scheme = choose_scheme(site, sizing, module_ratings(site), groups)
     unstrung = scheme.allocation.unstrung
     kept = layout.keeping(without_leftovers(layout.modules, groups, unstrung)) if any(unstrung) else layout
     findings = list(scheme.receiver.findings)
@@ -108,6 +102,7 @@ def _wired(
         *checks.device_findings(site, scheme, circuits.devices),
         *checks.cable_findings([f"Cable {cable.id}" for cable in circuits.cables], circuits.runs),
         *route_findings(site, sizing, scheme, strings, routers),
+        *bank_findings(site, sizing, circuits.cables),
     )
     ac_power = sum(device.kind == "inverter" for device in circuits.devices) * ((inverter and inverter.power) or 0)
     return Wiring(

@@ -151,10 +151,10 @@ class ElectricalSettings(Section):
     """The largest conductor, mm². Past it, runs go in parallel."""
     max_parallel: Annotated[int, Field(ge=1, le=100)] = 12
     """The most runs in parallel."""
-    method: Method = "conduit"
-    """How battery and AC cables are laid: IEC reference method B1, C or E."""
-    grouping: Grouping = "perforated-tray"
-    """How cables that share a route lie together, for the IEC grouping factor."""
+    method: Method | None = None
+    """How battery and AC cables are laid: IEC method B1, C or E. Default: conduit if alone, else tray."""
+    grouping: Grouping | None = None
+    """How cables lie together, for the IEC factor. Default: bunched in conduit, solid if clipped, else perforated."""
     circuits_per_tray: Annotated[int, Field(ge=1, le=20)] | None = None
     """The most circuits in one tray or raceway; more go in another beside it. Default: 20, or 10 under the NEC."""
     roof_temperature: Annotated[float, Field(ge=0, le=90)] | None = None

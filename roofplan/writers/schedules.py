@@ -1,8 +1,6 @@
 """The bill of materials and the string and cable schedules: as plain rows, as CSV files and as one workbook."""
 
-import csv
 import io
-import re
 import zipfile
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -11,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from roofplan.site.units import METRES_PER_UNIT
+from roofplan.writers.spreadsheet import plain_text, write_csv
 
 if TYPE_CHECKING:
     from roofplan.costing.result import Bill
@@ -43,12 +42,15 @@ def schedule_tables(plan: "Plan") -> list[Table]:
 
 
 def write_schedules(plan: "Plan", folder: Path) -> None:
-    """Write bill-of-materials.csv, strings.csv, cables.csv and schedules.xlsx."""
-    tables = schedule_tables(plan)
-    for table in tables:
-        _write_csv(table, folder / f"{table.name}.csv")
-    if tables:
-        _write_workbook(tables, plan.site.name, folder / WORKBOOK)
+    """Write the CSV files and schedules.xlsx."""
+    write_csv_schedules(plan, folder)
+    write_workbook(plan, folder / WORKBOOK)
+
+
+def write_csv_schedules(plan: "Plan", folder: Path) -> None:
+    """Write bill-of-materials.csv, strings.csv and cables.csv."""
+    for table in schedule_tables(plan):
+        write_csv(folder / f"{table.name}.csv", table.header, (map(_tidy, row) for row in table.rows))
 
 
 def bill_table(bill: "Bill", unit: str) -> Table:
@@ -79,7 +81,7 @@ def string_table(wiring: "Wiring") -> Table:
             len(string.modules), round(len(string.modules) * layout.module.power, 1),
             string.device, string.input, cable.destination if cable and cable.destination != string.device else None,
             round(string.voc_cold, 1), string.max_voltage, round(string.vmp_hot, 1), layout.module.isc,
-            cable and cable.id, cable and cable.fuse, round(string.path_drop_percent, 2),
+            *((cable.id, cable.fuse) if cable else (None, None)), round(string.path_drop_percent, 2),
             _spans((string.modules + 1).tolist()),
         ))  # fmt: skip
     header = (
@@ -112,7 +114,7 @@ def cable_table(wiring: "Wiring", unit: str) -> Table:
 
 
 def _spans(ids: Sequence[int]) -> str:
-    """ "1 to 4, 9 to 6". With a hyphen, a spreadsheet would read a date."""
+    """As in "1 to 4, 9 to 6". With a hyphen, a spreadsheet would read a date."""
     spans = [[ids[0], ids[0]]]
     for number in ids[1:]:
         if abs(number - spans[-1][1]) == 1:
@@ -122,33 +124,22 @@ def _spans(ids: Sequence[int]) -> str:
     return ", ".join(str(first) if first == last else f"{first} to {last}" for first, last in spans)
 
 
-def _write_csv(table: Table, path: Path) -> None:
-    # Without the byte-order mark, Excel garbles ² and °.
-    with path.open("w", encoding="utf-8-sig", newline="") as file:
-        csv.writer(file).writerows([_csv_cell(cell) for cell in row] for row in (table.header, *table.rows))
+def _tidy(cell: Cell) -> Cell:
+    return int(cell) if isinstance(cell, float) and cell.is_integer() else cell
 
 
-def _csv_cell(cell: Cell) -> Cell:
-    if isinstance(cell, str):
-        text = plain_text(cell)
-        return f"'{text}" if text.lstrip().startswith(tuple("=+-@")) else text
-    return int(cell) if cell is not None and cell == int(cell) else cell
-
-
-def plain_text(text: str) -> str:
-    """Without the control characters that XML forbids and that would break a row."""
-    return re.sub("[\x00-\x1f\ud800-\udfff\ufffe\uffff]", " ", text)
-
-
-def _write_workbook(tables: list[Table], title: str, path: Path) -> None:
+def write_workbook(plan: "Plan", path: Path) -> None:
+    """One sheet for each table. Nothing is written if there is none."""
     from openpyxl import Workbook
     from openpyxl.styles import Alignment, Font
     from openpyxl.utils import get_column_letter
     from openpyxl.writer.excel import ExcelWriter
 
+    if not (tables := schedule_tables(plan)):
+        return
     book = Workbook()
     book.remove(book.worksheets[0])
-    book.properties.title, book.properties.creator = plain_text(title), "roofplan"
+    book.properties.title, book.properties.creator = plain_text(plan.site.name), "roofplan"
     book.properties.created = book.properties.modified = datetime(*_FIXED_DATE)
     for table in tables:
         sheet = book.create_sheet(table.title)
