@@ -19,13 +19,14 @@ from roofplan.writers.drawing.dimensions import Dimensioner
 from roofplan.writers.drawing.layout_sheet import legible_scale
 from roofplan.writers.drawing.lettering import shortened
 from roofplan.writers.drawing.marks import Box, Mark, Text, Transform
+from roofplan.writers.drawing.measures import Scale
 from roofplan.writers.drawing.room import Room
 from roofplan.writers.drawing.setting_out import roof_sizes, set_out
 from roofplan.writers.drawing.sheets import sheets_of
-from roofplan.writers.drawing.string_sheet import wiring_labels
 from roofplan.writers.drawing.subject import Subject
 from roofplan.writers.drawing.symbols import north_arrow
 from roofplan.writers.drawing.views import Sheet, View, extent
+from roofplan.writers.drawing.wiring_labels import wiring_labels
 
 _STEP = "Writing the DXF"
 _SURROUND = 35.0
@@ -41,7 +42,7 @@ def write_dxf(plan: Plan, path: Path, *, progress: Progress = no_progress) -> No
         document = _new_document(frame)
         progress(_STEP, 0, 1)
         sheets = list(sheets_of(subject))
-        _model_space(document, subject, _model_view(subject, sheets), to_drawing)
+        _model_space(document, subject, _model_view(subject, sheets, to_drawing.angle), to_drawing)
         for done, sheet in enumerate(sheets, 1):
             _paper_space(document, sheet, subject, to_drawing)
             progress(_STEP, done, len(sheets) + 1)
@@ -72,12 +73,12 @@ def _new_document(frame: DrawingFrame) -> Drawing:
     return document
 
 
-def _model_view(subject: Subject, sheets: list[Sheet]) -> View:
+def _model_view(subject: Subject, sheets: list[Sheet], turn: float) -> View:
     """An endless sheet, at a scale at which every label has room."""
     scales = [sheet.view.scale for sheet in sheets if sheet.view]
     scale = min(scales + [legible_scale(subject)] * bool(subject.rows), key=lambda scale: scale.ratio)
-    centre, size = extent(subject.wired_points, subject.turn)
-    return View(Box(0, 0, *size * scale.mm_per_metre).grown(_SURROUND), centre, scale, subject.turn)
+    centre, size = extent(subject.wired_points, turn)
+    return View(Box(0, 0, *size * scale.mm_per_metre).grown(_SURROUND), centre, scale, turn)
 
 
 def _model_space(document: Drawing, subject: Subject, view: View, to_drawing: Transform) -> None:
@@ -87,6 +88,12 @@ def _model_space(document: Drawing, subject: Subject, view: View, to_drawing: Tr
     _insert_modules(document, to_drawing(subject.layout.modules.corners))
     painter.paint(lines.moved(to_drawing) for lines in subject.wiring_lines)
     painter.paint(mark.moved(from_paper) for mark in _model_notes(subject, view))
+    if subject.wiring:
+        # At half size, so that they keep clear of the dimensions. Model space can be zoomed.
+        close = replace(view, box=Box(*np.multiply(view.box, 2)), scale=Scale(view.scale.ratio / 2, ""))
+        marks = wiring_labels(subject, subject.wiring, close, Room(close.box), off_line=True)
+        from_close = close.to_paper.inverse.then(to_drawing)
+        painter.paint(mark.moved(from_close) for mark in marks)
     box = Box.around(from_paper(view.box.corners))
     document.modelspace().reset_extents((*box[:2], 0), (*box[2:], 0))
     document.header["$EXTMIN"], document.header["$EXTMAX"] = (*box[:2], 0), (*box[2:], 0)
@@ -96,10 +103,14 @@ def _model_space(document: Drawing, subject: Subject, view: View, to_drawing: Tr
 def _model_notes(subject: Subject, view: View) -> list[Mark]:
     room, box = Room(view.box.grown(-8)), view.box
     pen = Dimensioner(room, subject.units)
-    marks = wiring_labels(subject, subject.wiring, view, room) if subject.wiring else []
-    set_out(subject, view, pen)
+    # Strings run along the middle of the rows.
+    set_out(subject, view, pen, lengths_at=0.15 if subject.wiring else 0.5)
     roof_sizes(subject, view, pen)
-    marks += [*pen.drawn, *labels.roof_names(subject, view, room), *labels.obstacle_names(subject, view, room)]
+    marks: list[Mark] = [
+        *pen.drawn,
+        *labels.roof_names(subject, view, room),
+        *labels.obstacle_names(subject, view, room),
+    ]
     title = f"{shortened(subject.plan.site.name, 120, 3.5)}: {captions.headline(subject.layout)}"
     marks.append(Text(title, (box.left + _SURROUND, box.top - 4), 3.5, bold=True))
     if any(roof.plane.slope for roof in subject.layout.roofs):

@@ -80,7 +80,8 @@ class Painter:
         if not pen.width or not len(lines.paths):
             return
         paths = [path.round(_DIGITS).tolist() for path in lines.paths]
-        if lines.closed and pen.fill and pen.fill != pens.WHITE and pen.layer != "PV-MODULES":
+        # Modules and equipment stay unfilled: a light fill would hide white lettering on a dark screen.
+        if lines.closed and pen.fill and not pen.layer.startswith("PV-"):
             self._fill(paths, pen.layer, pen.fill)
         weight = min(const.VALID_DXF_LINEWEIGHTS, key=lambda valid: abs(valid - pen.width * 100))
         attributes = self._attributes(pen) | {"lineweight": weight}
@@ -122,7 +123,10 @@ class Painter:
         block = self.document.blocks.new_anonymous_block("D")
         Painter(self.document, block, self.units, self.mm).paint(dimension.parts())
         along = dimension.ends[1] - dimension.ends[0]
-        drawn = abs(float((dimension.origins[1] - dimension.origins[0]) @ along)) / math.hypot(*along)
+        drawn = math.hypot(*along)
+        # Rows across a slope look skewed from above, and CAD would measure square to the line.
+        is_square = abs((dimension.origins - dimension.ends) @ along).max() < 1e-5 * drawn**2
+        origins = dimension.origins if is_square else dimension.ends
         shown = dimension.metres / METRES_PER_UNIT["m" if self.units == "metric" else "in"]
         self.space.new_entity(
             "DIMENSION",
@@ -132,8 +136,8 @@ class Painter:
                 "dimstyle": self._dimension_style(shown / drawn, dimension.label.height),
                 "dimtype": const.DIM_LINEAR | const.DIM_BLOCK_EXCLUSIVE | const.DIM_USER_LOCATION_OVERRIDE,
                 "defpoint": dimension.ends[1].tolist(),
-                "defpoint2": dimension.origins[0].tolist(),
-                "defpoint3": dimension.origins[1].tolist(),
+                "defpoint2": origins[0].tolist(),
+                "defpoint3": origins[1].tolist(),
                 "angle": angle_of(along),
                 "text_midpoint": list(dimension.label.at),
                 "text": dimension.wording,

@@ -105,7 +105,7 @@ def _draw_text(renderer: RendererBase, text: Text, dots: float) -> None:
 @cache
 def _font(height: float, bold: bool, fallbacks: tuple[str, ...]) -> FontProperties:
     size = height / CAPITAL_EMS * _POINTS_PER_MM
-    return FontProperties([_FONT, *fallbacks], "normal", "normal", "bold" if bold else "normal", "normal", size)
+    return FontProperties(family=[_FONT, *fallbacks], weight="bold" if bold else "normal", size=size)
 
 
 def _fallbacks(text: str) -> tuple[str, ...]:

@@ -2,19 +2,19 @@
 
 from collections.abc import Iterator, Sequence
 
-import numpy as np
+import shapely
 
 from roofplan.writers.drawing import captions, labels, pens
 from roofplan.writers.drawing.dimensions import Dimensioner
 from roofplan.writers.drawing.frame import Panel, drawing_area, paper_size
-from roofplan.writers.drawing.lettering import counted
-from roofplan.writers.drawing.marks import Box, Lines, Mark, Text, rectangle
+from roofplan.writers.drawing.lettering import SMALL, counted, shortened
+from roofplan.writers.drawing.marks import CENTRE, Box, Lines, Mark, Text
 from roofplan.writers.drawing.measures import SCALES, Scale, length_text
 from roofplan.writers.drawing.room import Room
 from roofplan.writers.drawing.row_schedule import schedule_sheets
 from roofplan.writers.drawing.setting_out import roof_sizes, set_out
 from roofplan.writers.drawing.subject import Subject
-from roofplan.writers.drawing.views import MARGIN, Sheet, View, fitted, letter_height, tiles
+from roofplan.writers.drawing.views import Sheet, View, fitted, letter_height, tiles
 
 _LEAST_MODULE_MM = 3.5
 """A module that is narrower on paper cannot carry a label and a polarity mark."""
@@ -29,21 +29,26 @@ def legible_scale(subject: Subject) -> Scale:
 
 
 def details_of(subject: Subject, whole: View, scale: Scale) -> list[View]:
-    if whole.scale.ratio <= scale.ratio or not subject.layout.module_count:
-        return []
-    centres = subject.layout.modules.centres[:, :2]
-    close = fitted(subject.layout.modules.corners, whole.box, whole.turn, subject.units)
-    return [close] if close.scale.ratio <= scale.ratio else tiles(centres, whole.box, whole.turn, scale)
+    """Views at `scale` or larger: one for each building's modules, or tiles where that is too few."""
+    views = []
+    for building in subject.buildings if whole.scale.ratio > scale.ratio else ():
+        if len(corners := building.module_corners):
+            close = (fitted(points, whole.box, building.turn, subject.units) for points in (building.points, corners))
+            single = [view for view in close if view.scale.ratio <= scale.ratio][:1]
+            views += single or tiles(corners.reshape(-1, 2), whole.box, building.turn, scale)
+    return views
 
 
 def key_plan(whole: View, details: Sequence[View], number: str, room: Room) -> list[Mark]:
     """Where each detail sheet lies."""
     marks: list[Mark] = []
     for index, detail in enumerate(details, 1):
-        core = whole.to_paper(detail.to_paper.inverse(detail.box.grown(-MARGIN).corners))
-        box = Box.around(np.clip(core, whole.box.grown(-2)[:2], whole.box.grown(-2)[2:]))
-        name = Text(f"{number}.{index}", box.centre, 3, 0.5, pen=pens.DETAIL, bold=True, masked=True)
-        marks += [rectangle(pens.DETAIL, box), *room.place([name, *labels.around(name, 5, 10)])]
+        core = whole.to_paper(detail.core)
+        box = Box.around(core)
+        name = Text(f"{number}.{index}", box.centre, 3, CENTRE, pen=pens.DETAIL, bold=True, masked=True)
+        spots = [name, *labels.around(name, 5, 10)]
+        beside = [] if box.size.min() > 45 else list(labels.around(name, *(box.size / 2 + 2)))
+        marks += [Lines(pens.DETAIL, [core], closed=True), *room.place([*beside, *spots])]
     return marks
 
 
@@ -56,31 +61,33 @@ def layout_sheets(subject: Subject) -> Iterator[Sheet]:
         yield _layout_sheet(subject, "1", whole, pen, complete=True)
         return
     if details:
-        pen, _ = _dimensioned(subject, whole, along=False)
+        pen = Dimensioner(Room(whole.box.grown(-1)), subject.units)
+        if len(subject.buildings) == 1:
+            set_out(subject, whole, pen, lengths_at=None)
     yield _layout_sheet(subject, "1", whole, pen, key=key_plan(whole, details, "1", pen.room))
     for index, view in enumerate(details, 1):
         yield _layout_sheet(subject, f"1.{index}", view, _dimensioned(subject, view)[0])
     yield from schedule_sheets(subject, first=len(details) + 1)
 
 
-def _dimensioned(subject: Subject, view: View, *, along: bool = True) -> tuple[Dimensioner, bool]:
+def _dimensioned(subject: Subject, view: View) -> tuple[Dimensioner, bool]:
     pen = Dimensioner(Room(view.box.grown(-1)), subject.units, letter_height(view))
-    return pen, set_out(subject, view, pen, along=along)
+    return pen, set_out(subject, view, pen)
 
 
 def _layout_sheet(
     subject: Subject, number: str, view: View, pen: Dimensioner, *, complete: bool = False, key: Sequence[Mark] = ()
 ) -> Sheet:
     room, marks = pen.room, list(key)
-    if not complete:
+    if not complete and not (key and len(subject.buildings) > 1):
         marks += labels.datums(subject, view, room)
     roof_sizes(subject, view, pen)
-    if not complete:
+    if not complete and not key:
         marks += labels.row_numbers(subject, view, room)
     marks += [*labels.roof_names(subject, view, room), *labels.obstacle_names(subject, view, room)]
     geometry = [*subject.roof_lines, subject.module_lines]
     panel = Panel(subject.plan)
-    panel.facts("Array", _array_facts(subject))
+    panel.facts("Array", _array_facts(subject, view))
     panel.legend([*(mark for mark in marks if isinstance(mark, Lines)), *view.seen(geometry)])
     panel.notes(_layout_notes(subject, complete))
     title = "Layout" if number == "1" else "Layout detail"
@@ -88,18 +95,26 @@ def _layout_sheet(
     return Sheet(number, title, paper_size(subject.plan), marks, view, geometry)
 
 
-def _array_facts(subject: Subject) -> list[tuple[str, str]]:
+def _array_facts(subject: Subject, view: View) -> list[tuple[str, str]]:
     layout, units = subject.layout, subject.units
     facts = [
         ("Array", captions.headline(layout)),
         ("Module", captions.module_text(layout, units)),
         ("Roof", captions.roof_area_text(layout, units)),
     ]
-    for rows in subject.rows[:_MOST_ROOFS_LISTED]:
-        roof, count = rows.roof, sum(len(run.corners) for run in rows.runs)
-        rack = f"{captions.rack_text(roof)}, {length_text(roof.rack.gap, units)} between modules"
-        facts.append((roof.name, f"{count:,} {rack}") if len(layout.roofs) > 1 else ("Rack", rack))
-    if (more := len(subject.rows) - _MOST_ROOFS_LISTED) > 0:
+    in_view = shapely.Polygon(view.corners_on_site)
+    shown = [rows for rows in subject.rows if in_view.intersects(rows.roof.outline)]
+    if len(gaps := {rows.roof.rack.gap for rows in shown}) == 1:
+        facts.append(("Gap", f"{length_text(min(gaps), units)} between modules"))
+    for rows in shown[:_MOST_ROOFS_LISTED]:
+        rack = captions.rack_text(rows.roof)
+        if len(gaps) > 1:
+            rack += f", gap {length_text(rows.roof.rack.gap, units)}"
+        name = (
+            f"{shortened(rows.roof.name, 46, SMALL)}: {counted(sum(len(run.corners) for run in rows.runs), 'module')}"
+        )
+        facts.append(("Plane", f"{name}, {rack}") if len(layout.roofs) > 1 else ("Rack", rack))
+    if (more := len(shown) - _MOST_ROOFS_LISTED) > 0:
         facts.append(("", f"and {counted(more, 'more plane')}"))
     return facts
 
@@ -109,7 +124,7 @@ def _layout_notes(subject: Subject, complete: bool) -> list[str]:
     if any(roof.plane.slope for roof in subject.layout.roofs):
         notes.append("The view is from above, but dimensions on a pitched plane are along its surface.")
     if subject.rows:
-        notes.append("Rows are dimensioned to their front edges, on the side that they face.")
+        notes.append("Pitches are from the front edge of one row to that of the next.")
         repeats = "A run without figures repeats the one in front."
         notes.append(repeats if complete else "The row schedule gives every run's place from the datum x, y.")
     return [*notes, *captions.rules_applied(subject.layout)]

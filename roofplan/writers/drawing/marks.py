@@ -31,7 +31,7 @@ def angle_of(vector: Floats) -> float:
 
 def upright(degrees: float) -> float:
     """The angle of text along this line that reads from the bottom or the right of a sheet."""
-    return (degrees + 89) % 180 - 89
+    return (degrees + 80) % 180 - 80
 
 
 class Box(NamedTuple):

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+import shapely
 
 from roofplan.writers.drawing import captions, labels, pens
 from roofplan.writers.drawing.dimensions import Dimensioner
@@ -29,7 +30,10 @@ class Picture:
 
 
 def picture_of(subject: Subject) -> Picture:
-    centre, size = extent(subject.points, 0)
+    reach = Box.around(subject.points)
+    neighbours = [shapely.get_coordinates(solid.outline) for solid in subject.layout.neighbours]
+    near = [points for points in neighbours if reach.grown(reach.size.max() / 2).holds(points).all()]
+    centre, size = extent(np.concatenate([subject.points, *near]), 0)
     zoom = min((_WIDTH - 2 * (_EDGE + _SURROUND)) / size[0], 170 / size[1])
     box = Box(_EDGE, _FOOT, _WIDTH - _EDGE, _FOOT + max(size[1] * zoom, 20) + 2 * _SURROUND)
     view = View(box, centre, Scale(1000 / zoom, ""))
@@ -74,7 +78,8 @@ def _heading(subject: Subject, bottom: float) -> tuple[list[Mark], float]:
     lines = [(words, pen) for note, pen in notes for words in wrapped(note, width, _LETTER, most=3)]
     ys = bottom + 3 + 4.2 * np.arange(len(lines))[::-1]
     marks: list[Mark] = [Text(words, (_EDGE, y), _LETTER, pen=pen) for (words, pen), y in zip(lines, ys, strict=True)]
-    result = Text(captions.headline(subject.layout), (_WIDTH - _EDGE, ys[0] + 7.5), 4, 1, pen=pens.MODULE, bold=True)
+    pen = pens.ALERT if captions.faults(plan) else pens.MODULE
+    result = Text(captions.headline(subject.layout), (_WIDTH - _EDGE, ys[0] + 7.5), 4, 1, pen=pen, bold=True)
     name = shortened(plan.site.name, width - result.width - 6, 4, bold=True)
     return [*marks, result, Text(name, (_EDGE, ys[0] + 7.5), 4, bold=True)], ys[0] + 17
 

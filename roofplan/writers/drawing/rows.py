@@ -7,7 +7,7 @@ from itertools import groupby
 import numpy as np
 import shapely
 
-from roofplan.layout.result import Layout, RoofLayout
+from roofplan.layout.result import Ints, Layout, RoofLayout
 from roofplan.site.frame import Floats
 
 SAME = 0.0005
@@ -102,11 +102,24 @@ def rows_of(layout: Layout) -> list[RoofRows]:
     """The rows of each roof that has modules."""
     modules = layout.modules
     on_roof = ((layout.roofs[index], modules.roof == index) for index in np.unique(modules.roof))
-    return [_measured(roof, modules.corners[mine], modules.row[mine]) for roof, mine in on_roof]
+    return [
+        _measured(roof, corners := modules.corners[mine], corners[0, 1] - corners[0, 0], modules.row[mine])
+        for roof, mine in on_roof
+    ]
 
 
-def _measured(roof: RoofLayout, corners: Floats, row: np.ndarray) -> RoofRows:
-    normal, along = roof.plane.normal, corners[0, 1] - corners[0, 0]
+def fewest_runs(rows: RoofRows) -> RoofRows:
+    """Modules of mixed orientation may line up across the rows rather than along them, and are then set out so."""
+    if rows.roof.rack.orientation != "mixed":
+        return rows
+    corners = np.concatenate([run.corners for run in rows.runs])
+    sides = np.sort((corners - rows.datum) @ -rows.axes[0], axis=1)[:, [0, -1]]
+    column = np.unique((sides + 1e-7).round(4), axis=0, return_inverse=True)[1].ravel()
+    return min(rows, _measured(rows.roof, corners, rows.axes[1], column), key=lambda choice: len(choice.runs))
+
+
+def _measured(roof: RoofLayout, corners: Floats, along: Floats, row: Ints) -> RoofRows:
+    normal = roof.plane.normal
     across = np.cross(normal, along)
     across /= np.linalg.norm(across)
     axes = np.array([np.cross(across, normal), across, normal])

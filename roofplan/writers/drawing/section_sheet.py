@@ -30,7 +30,7 @@ from roofplan.writers.drawing.marks import (
 )
 from roofplan.writers.drawing.measures import Scale, largest_scale
 from roofplan.writers.drawing.room import Room
-from roofplan.writers.drawing.rows import SAME, RoofRows
+from roofplan.writers.drawing.rows import SAME, RoofRows, rows_of
 from roofplan.writers.drawing.subject import Subject
 from roofplan.writers.drawing.views import Sheet
 
@@ -90,11 +90,15 @@ def _cut(rows: RoofRows) -> Section:
 def sections_of(subject: Subject) -> list[Section]:
     """Each distinct section once, those of the fullest roofs first."""
     alike: dict[tuple[object, ...], list[Section]] = {}
-    for section in map(_cut, sorted(subject.rows, key=lambda rows: -rows.roof.capacity)):
+    for section in map(_cut, sorted(rows_of(subject.layout), key=lambda rows: -rows.roof.capacity)):
         figures = np.round([*section.faces.ravel(), section.slope / 10, section.pitch], 3)
         alike.setdefault((*figures.tolist(), section.roof.hours), []).append(section)
     merged = [
-        replace(group[0], names=tuple(s.roof.name for s in group), is_even=all(s.is_even for s in group))
+        replace(
+            max(group, key=lambda s: s.rows),
+            names=tuple(s.roof.name for s in group),
+            is_even=all(s.is_even for s in group),
+        )
         for group in alike.values()
     ]
     flush = [section for section in merged if section.roof.rack.mounting == "flush"]

@@ -9,7 +9,7 @@ import shapely
 from roofplan.site.frame import Floats
 from roofplan.writers.drawing.dimensions import Dimensioner, band
 from roofplan.writers.drawing.lettering import counted
-from roofplan.writers.drawing.marks import angle_of, direction
+from roofplan.writers.drawing.marks import Box, angle_of, direction
 from roofplan.writers.drawing.measures import dimension_text
 from roofplan.writers.drawing.rows import SAME, RoofRows, Run, at_even_pitch
 from roofplan.writers.drawing.subject import Subject
@@ -18,45 +18,63 @@ from roofplan.writers.drawing.views import View
 _LEAST_ROW_MM = 1.7
 """A row that is shallower on paper cannot carry a figure."""
 _LEAST_EDGE_MM = 18.0
+_MOST_CHAINS = 5
 
 Row = tuple[Run, ...]
 
 
-def set_out(subject: Subject, view: View, pen: Dimensioner, *, along: bool = True) -> bool:
-    """Dimension the rows in view. True when that fixes the place of every module on the site."""
-    complete = True
-    for rows in subject.rows:
-        for chain in rows.chains:
-            complete &= _across_rows(subject, rows, chain, view, pen)
-    for rows in subject.rows:
-        for chain in rows.chains:
-            complete &= along and _along_rows(rows, chain, view, pen)
-    return complete
+def set_out(subject: Subject, view: View, pen: Dimensioner, *, lengths_at: float | None = 0.5) -> bool:
+    """Dimension the rows in view. True when that fixes the place of every module on the site.
+
+    A run's length is drawn `lengths_at` of the way from its front to its back; None leaves the runs without figures.
+    """
+    chains = [(rows, chain) for rows in subject.rows for chain in main_chains(rows, view)]
+    done = [_across_rows(subject, rows, chain, view, pen) for rows, chain in chains]
+    done += [lengths_at is not None and _along_rows(rows, chain, view, pen, lengths_at) for rows, chain in chains]
+    return all(done) and len(chains) == sum(len(rows.chains) for rows in subject.rows)
+
+
+def main_chains(rows: RoofRows, view: View) -> list[list[Row]]:
+    """A roof's longest chains in view. More of them would bury the drawing in lines."""
+    in_view = shapely.Polygon(view.corners_on_site)
+    if not in_view.intersects(rows.roof.outline):
+        return []
+    shown = {index: len(_shown(rows, chain, view)) for index, chain in enumerate(rows.chains)}
+    longest = sorted((index for index in shown if shown[index]), key=lambda index: -shown[index])
+    return [rows.chains[index] for index in sorted(longest[:_MOST_CHAINS])]
+
+
+def _shown(rows: RoofRows, chain: list[Row], view: View) -> list[Row]:
+    """The runs that have an end of their front edge in view."""
+    ends = [(x, run.front) for row in chain for run in row for x in (run.left, run.right)]
+    shows = iter(view.box.holds(_on_paper(rows, view, ends, chain[0][0].lift)).reshape(-1, 2).sum(axis=1))
+    return [seen for row in chain if (seen := tuple(run for run in row if next(shows)))]
 
 
 def _on_paper(rows: RoofRows, view: View, points: Sequence[tuple[float, float]], lift: float) -> Floats:
     return view.to_paper(rows.to_site(points, lift))
 
 
-def _along_rows(rows: RoofRows, chain: list[Row], view: View, pen: Dimensioner) -> bool:
+def _along_rows(rows: RoofRows, chain: list[Row], view: View, pen: Dimensioner, share: float) -> bool:
     """From the roof's edge to each run, and its length, unless the run in front has the same."""
-    complete, fixed = True, set[tuple[int, ...]]()
+    complete, figured = True, set[tuple[int, ...]]()
+    shown = {run for row in _shown(rows, chain, view) for run in row}
     for row in chain:
-        in_front, fixed, last_end = fixed, set(), -math.inf
+        in_front, figured, last_end = figured, set(), -math.inf
         for run in row:
-            if run.span in in_front or _one_run(rows, run, last_end, view, pen):
-                fixed.add(run.span)
-            else:
-                complete = False
+            before = len(pen.drawn)
+            complete &= run.span in in_front or (run in shown and _one_run(rows, run, last_end, view, pen, share))
+            if run.span in in_front or len(pen.drawn) > before:
+                figured.add(run.span)
             last_end = run.right
     return complete
 
 
-def _one_run(rows: RoofRows, run: Run, last_end: float, view: View, pen: Dimensioner) -> bool:
-    middle = (run.front + run.back) / 2
+def _one_run(rows: RoofRows, run: Run, last_end: float, view: View, pen: Dimensioner, share: float) -> bool:
+    middle = run.front + share * (run.back - run.front)
     points = [(run.left, run.front), (run.right, run.front), (run.left, middle), (run.right, middle)]
     origins, ends = _on_paper(rows, view, points, run.lift).reshape(2, 2, 2)
-    if (run.back - run.front) * view.scale.mm_per_metre < _LEAST_ROW_MM or not view.box.holds(origins).any():
+    if (run.back - run.front) * view.scale.mm_per_metre < _LEAST_ROW_MM:
         return False
     count, length = len(run.corners), run.right - run.left
     has_length = pen.add(origins, ends, length, f"<> ({counted(count, 'module')})", f"<> ({count})", "<>")
@@ -67,9 +85,7 @@ def _one_run(rows: RoofRows, run: Run, last_end: float, view: View, pen: Dimensi
 
 def _across_rows(subject: Subject, rows: RoofRows, chain: list[Row], view: View, pen: Dimensioner) -> bool:
     """From the roof's edge to the first row, then front to front, then the depth of the last row."""
-    shown = [seen for row in chain if (seen := tuple(run for run in row if _front_shows(rows, run, view)))]
-    if not shown:
-        return False
+    shown = _shown(rows, chain, view)
     x, xs = _chain_line(subject, rows, shown, view, pen)
     first, last, fronts = shown[0][0], shown[-1][0], [row[0].front for row in shown]
 
@@ -95,11 +111,6 @@ def _across_rows(subject: Subject, rows: RoofRows, chain: list[Row], view: View,
     return complete and len(shown) == len(chain)
 
 
-def _front_shows(rows: RoofRows, run: Run, view: View) -> bool:
-    ends = _on_paper(rows, view, [(run.left, run.front), (run.right, run.front)], run.lift)
-    return bool(view.box.holds(ends).any())
-
-
 def _chain_line(
     subject: Subject, rows: RoofRows, shown: list[Row], view: View, pen: Dimensioner
 ) -> tuple[float, list[float]]:
@@ -120,21 +131,36 @@ def _chain_line(
 
 
 def roof_sizes(subject: Subject, view: View, pen: Dimensioner) -> None:
-    """The true length of each outer edge that is long enough on paper, longest first."""
+    """The true length of each outer edge that is long enough on paper; the overall size too where few are."""
+    least, measured = _LEAST_EDGE_MM if len(subject.edges) > 6 else 0, 0.0
     for edge in subject.edges:
         origins = view.to_paper(edge)
-        if math.dist(*origins) < _LEAST_EDGE_MM:
-            continue
-        outward = direction(angle_of(origins[1] - origins[0]) - 90)
-        for offset in (6, 10, 14, 18, 22, 26):
-            ends = origins + offset * outward
-            strip = band(np.array([_between(ends, 0.1), _between(ends, 0.9)]), pen.height)
-            if subject.footprint.intersects(shapely.Polygon(view.to_paper.inverse(strip))):
-                break
-            if pen.room.is_free(strip) and pen.add(origins, ends, math.dist(*edge)):
-                pen.room.take(band(ends, 0.3))
-                break
+        if math.dist(*origins) > least and _outside(subject, view, pen, origins, origins, math.dist(*edge)):
+            measured += math.dist(*edge)
+    if measured > 0.6 * subject.footprint.convex_hull.length or len(subject.buildings) > 1:
+        return
+    points = view.to_paper(subject.points)
+    left, bottom, right, top = box = Box.around(points)
+    is_pitched = any(roof.plane.slope for roof in subject.layout.roofs)
+    wording = "<> on plan" if is_pitched else "<>"
+    for axis, side in enumerate([[(left, bottom), (right, bottom)], [(right, bottom), (right, top)]]):
+        origins = points[[points[:, axis].argmin(), points[:, axis].argmax()]]
+        _outside(subject, view, pen, origins, np.array(side), box.size[axis] / view.scale.mm_per_metre, wording)
 
 
-def _between(ends: Floats, share: float) -> Floats:
-    return ends[0] + share * (ends[1] - ends[0])
+def _outside(
+    subject: Subject, view: View, pen: Dimensioner, origins: Floats, side: Floats, metres: float, wording: str = "<>"
+) -> bool:
+    """A dimension at the least free distance to the right of `side`, unless it would lie on a roof."""
+    outward = direction(angle_of(side[1] - side[0]) - 90)
+    for offset in (6, 10, 14, 18, 22, 26):
+        ends = side + offset * outward
+        strip = band(ends[0] + np.outer([0.1, 0.9], ends[1] - ends[0]), pen.height)
+        if not view.box.holds(ends).all() or subject.footprint.intersects(
+            shapely.Polygon(view.to_paper.inverse(strip))
+        ):
+            break
+        if pen.room.is_free(strip) and pen.add(origins, ends, metres, wording):
+            pen.room.take(band(ends, 0.3))
+            return True
+    return False

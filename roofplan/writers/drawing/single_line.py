@@ -11,7 +11,7 @@ from roofplan.writers.drawing import captions, pens
 from roofplan.writers.drawing.branches import Branch, branches_of
 from roofplan.writers.drawing.captions import spread
 from roofplan.writers.drawing.frame import Panel, drawing_area, paper_size
-from roofplan.writers.drawing.lettering import counted, listed, wrapped
+from roofplan.writers.drawing.lettering import SMALL, counted, listed, wrapped
 from roofplan.writers.drawing.marks import CENTRE, Box, Lines, Mark, Text, Transform, rectangle
 from roofplan.writers.drawing.measures import long_unit
 from roofplan.writers.drawing.subject import Subject
@@ -20,8 +20,8 @@ from roofplan.writers.drawing.views import Sheet
 
 _COLUMNS = ("string", "combiner", "controller", "battery", "inverter", "board")
 _NAMES = {"combiner": "combiner box", "controller": "charge controller", "battery": "battery bank"}
-_LEAST_ROW, _MOST_ROW, _HALF = 37.0, 56.0, 7.0
-"""Millimetres: the height of a branch, and half of a symbol's side."""
+_LEAST_ROW, _ROW, _HALF = 37.0, 42.0, 7.0
+"""Millimetres: the least and the usual height of a branch, and half of a symbol's side."""
 
 
 def single_line_sheet(subject: Subject, wiring: Wiring) -> Sheet:
@@ -47,12 +47,13 @@ def single_line_marks(subject: Subject, wiring: Wiring, area: Box) -> list[Mark]
     roots = branches_of(wiring, int(area.size[1] // _LEAST_ROW))
     leaves = sum(root.leaves for root in roots)
     kinds = [kind for kind in _COLUMNS if any(branch.kind == kind for branch in _every(roots))]
-    step = min((area.size[0] - 40) / max(len(kinds) - 1, 1), 120)
-    xs = area.centre[0] + step * (np.arange(len(kinds)) - (len(kinds) - 1) / 2)
-    row = min(area.size[1] / leaves, _MOST_ROW)
+    zoom = max(1.0, min(1.4, area.size[0] / (62 * len(kinds)), area.size[1] / (_ROW * leaves)))
+    step = min((area.size[0] / zoom - 40) / max(len(kinds) - 1, 1), 90)
+    xs = step * (np.arange(len(kinds)) - (len(kinds) - 1) / 2)
+    row = min(area.size[1] / zoom / leaves, _ROW)
     diagram = _Diagram(subject, wiring, dict(zip(kinds, xs, strict=True)), step, row)
-    diagram.stack(roots, area.centre[1] + row * leaves / 2 + 2, None)
-    return diagram.marks
+    diagram.stack(roots, row * leaves / 2 + 2, None)
+    return [mark.moved(Transform(zoom, 0, area.centre)) for mark in diagram.marks]
 
 
 def _every(branches: list[Branch]) -> Iterator[Branch]:
@@ -69,10 +70,6 @@ class _Diagram:
     step: float
     row: float
     marks: list[Mark] = field(default_factory=list)
-
-    @property
-    def _letter(self) -> float:
-        return 2.2 if self.step > 90 and self.row > 45 else 1.8
 
     def stack(self, branches: list[Branch], top: float, towards: Branch | None) -> list[float]:
         """Draw the branches one under another. Returns the height at which each one's cable leaves."""
@@ -92,19 +89,21 @@ class _Diagram:
         parts = [
             (words, bold_first and not index)
             for index, text in enumerate(lines)
-            for words in wrapped(text, width, self._letter, most=3, bold=bold_first and not index)
+            for words in wrapped(text, width, SMALL, most=3, bold=bold_first and not index)
         ]
-        leading = 1.65 * self._letter
+        leading = 1.65 * SMALL
         top = y if down else y + leading * (len(parts) - 1)
         self.marks += [
-            Text(words, (x, top - leading * index), self._letter, CENTRE, bold=bold)
+            Text(words, (x, top - leading * index), SMALL, CENTRE, bold=bold)
             for index, (words, bold) in enumerate(parts)
         ]
 
     def _device(self, branch: Branch, box: Box) -> None:
         symbol = [mark.moved(Transform(shift=box.centre)) for mark in device_symbol(branch.kind)]
         self.marks += [rectangle(pens.SYMBOL, box), *symbol]
-        name, count = _NAMES.get(branch.kind, branch.kind).capitalize(), len(branch.parts)
+        is_micro = branch.kind == "inverter" and self.subject.has_microinverters
+        name = "Microinverter" if is_micro else _NAMES.get(branch.kind, branch.kind).capitalize()
+        count = len(branch.parts)
         title = f"{name} × {count:,}" if count > 1 else name
         ids = listed([part.id for part in branch.parts])
         self._write([title, ids], box.centre[0], box.top + 2.8, self._label_width, down=False, bold_first=True)
@@ -136,10 +135,10 @@ class _Diagram:
         self.marks.append(Lines(pen, np.array([(x, y) for x in stops]).reshape(-1, 2, 2)))
         for spot, (symbol, rating) in zip(spots, devices, strict=True):
             self.marks += [mark.moved(Transform(shift=(spot, y))) for mark in symbol]
-            self.marks.append(Text(rating, (spot, y - 3.2), self._letter, CENTRE))
+            self.marks.append(Text(rating, (spot, y - 3.2), SMALL, CENTRE))
         if cables:
             self._write(self._cable_words(cables), middle, y + 3.6, width, down=False, bold_first=False)
-        below = y - (3.2 + 1.65 * self._letter * bool(devices))
+        below = y - (3.2 + 1.65 * SMALL * bool(devices))
         self._write(self._sharing(branch, towards), middle, below, width, down=True, bold_first=False)
 
     def _cable_words(self, cables: list[Cable]) -> list[str]:

@@ -14,21 +14,11 @@ from roofplan.writers.drawing.marks import Lines, Mark, Text
 from roofplan.writers.drawing.measures import SCALES, rough_text
 from roofplan.writers.drawing.room import Room
 from roofplan.writers.drawing.subject import Subject
-from roofplan.writers.drawing.views import Sheet, View, fitted, letter_height
+from roofplan.writers.drawing.views import Sheet, View, fitted
+from roofplan.writers.drawing.wiring_labels import equipment, pole_marks, wiring_labels
 
 _MOST_ENLARGEMENTS = 2
 _MOST_STRINGS_LISTED = 6
-
-
-def wiring_labels(subject: Subject, wiring: Wiring, view: View, room: Room) -> list[Mark]:
-    return [
-        *labels.combiner_boxes(wiring, view, room),
-        *labels.polarity(subject, view, room),
-        *labels.equipment(subject, wiring, view, room),
-        *labels.string_numbers(subject, wiring, view, room, letter_height(view)),
-        *labels.combiner_numbers(wiring, view, room),
-        *labels.cable_labels(subject, view, room),
-    ]
 
 
 def string_sheets(subject: Subject, wiring: Wiring) -> Iterator[Sheet]:
@@ -36,7 +26,7 @@ def string_sheets(subject: Subject, wiring: Wiring) -> Iterator[Sheet]:
     whole = fitted(subject.wired_points, drawing_area(subject.plan), subject.turn, subject.units)
     legible = min(whole.scale, legible_scale(subject), key=lambda scale: scale.ratio)
     scales = [scale for scale in reversed(SCALES[subject.units]) if scale.ratio <= legible.ratio]
-    wanted = {string.id for string in wiring.strings}
+    wanted = set(subject.string_ids)
     for scale in scales[: 1 + _MOST_ENLARGEMENTS]:
         details = details_of(subject, whole, scale)
         labelled = [(view, _labels(subject, wiring, view)) for view in details or [whole]]
@@ -44,7 +34,7 @@ def string_sheets(subject: Subject, wiring: Wiring) -> Iterator[Sheet]:
             break
     if details:
         room = Room(whole.box.grown(-1))
-        marks = [*labels.equipment(subject, wiring, whole, room), *key_plan(whole, details, "2", room)]
+        marks = [*equipment(subject, wiring, whole, room), *key_plan(whole, details, "2", room)]
         yield _sheet(subject, wiring, "2", whole, marks, is_key=True)
     for index, (view, marks) in enumerate(labelled, 1):
         yield _sheet(subject, wiring, f"2.{index}" if details else "2", view, marks)
@@ -70,7 +60,7 @@ def _sheet(
     roof = [lines for lines in subject.roof_lines if lines.pen not in (pens.SHADOW, pens.SETBACK)]
     geometry = [*roof, *subject.tinted_modules, *subject.wiring_lines]
     poles = [
-        (labels.pole_marks(np.zeros((1, 2)), is_positive), f"{name} end of a string")
+        (pole_marks(np.zeros((1, 2)), is_positive), f"{name} end of a string")
         for is_positive, name in ((True, "Positive"), (False, "Negative"))
         if not is_key and max(map(len, subject.string_paths)) > 1
     ]
@@ -83,6 +73,7 @@ def _sheet(
         captions.DISCLAIMER,
         "String numbers and polarity are on the detail sheets." if is_key else "",
         "Connect each string's modules in the order of its line, from the negative end." if poles else "",
+        "Each module has a microinverter under it." if subject.has_microinverters else "",
         "Cables that share a route are drawn on one line. The cable schedule gives each one's size and length.",
     ]
     panel.notes(filter(None, notes))

@@ -10,13 +10,23 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from roofplan.electrical.result import Cable, Wiring
-from roofplan.layout.result import Ints, Layout
+from roofplan.layout.result import Ints, Layout, RoofLayout
 from roofplan.plan import Plan
 from roofplan.site.drawing import Units
 from roofplan.site.frame import Floats
 from roofplan.writers.drawing import pens
 from roofplan.writers.drawing.marks import Lines, angle_of, areas
-from roofplan.writers.drawing.rows import RoofRows, rows_of
+from roofplan.writers.drawing.rows import RoofRows, fewest_runs, rows_of
+
+_BETWEEN_BUILDINGS = 8.0
+"""Roofs further apart, in metres, get detail sheets of their own."""
+
+
+@dataclass(frozen=True, eq=False)
+class Building:
+    points: Floats
+    module_corners: Floats
+    turn: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,9 +48,13 @@ class Subject:
     def wiring(self) -> Wiring | None:
         return self.plan.wiring if self.plan.wiring and self.plan.wiring.strings else None
 
+    @property
+    def has_microinverters(self) -> bool:
+        return bool(self.wiring and self.wiring.inverter and self.wiring.inverter.kind == "micro")
+
     @cached_property
     def rows(self) -> list[RoofRows]:
-        return rows_of(self.layout)
+        return [fewest_runs(rows) for rows in rows_of(self.layout)]
 
     @cached_property
     def footprint(self) -> BaseGeometry:
@@ -75,11 +89,29 @@ class Subject:
         return sorted(edges, key=lambda edge: -round(math.dist(*edge), 3))
 
     @cached_property
-    def turn(self) -> float:
+    def buildings(self) -> list[Building]:
+        """Roofs that stand close together, from the north-west."""
+        outlines = [roof.outline for roof in self.layout.roofs]
+        groups = shapely.get_parts(shapely.union_all(shapely.buffer(outlines, _BETWEEN_BUILDINGS / 2, quad_segs=2)))
+        group_of = dict(shapely.STRtree(groups).query(outlines, "intersects").T.tolist())
+        corner = shapely.bounds(groups)[:, [0, 3]]
+        found = []
+        for group in np.lexsort([corner[:, 0], -np.round(corner[:, 1] / 50)]):
+            mine = [index for index in group_of if group_of[index] == group]
+            corners = self.layout.modules.corners[np.isin(self.layout.modules.roof, mine), :, :2]
+            turn = self._turn([self.layout.roofs[index] for index in mine])
+            found.append(Building(shapely.get_coordinates([outlines[index] for index in mine]), corners, turn))
+        return found
+
+    def _turn(self, roofs: list[RoofLayout]) -> float:
         """The least turn that squares the main rows with the sheet."""
-        main = max(self.rows, key=lambda rows: rows.roof.capacity, default=None)
-        along = main.axes[0] if main else self.edges[0][1] - self.edges[0][0]
-        return round((45 - angle_of(along)) % 90 - 45, 9)
+        main = max((rows for rows in self.rows if rows.roof in roofs), key=lambda r: r.roof.capacity, default=None)
+        return round((45 - angle_of(main.axes[0])) % 90 - 45, 9) if main else 0.0
+
+    @property
+    def turn(self) -> float:
+        """Of a view of the whole site."""
+        return self.buildings[0].turn if len(self.buildings) == 1 else 0.0
 
     @cached_property
     def _module_tree(self) -> shapely.STRtree:
@@ -110,6 +142,10 @@ class Subject:
     @cached_property
     def module_lines(self) -> Lines:
         return Lines(pens.MODULE, self.layout.modules.corners[..., :2], closed=True)
+
+    @cached_property
+    def string_ids(self) -> list[str]:
+        return [string.id for string in self.wiring.strings] if self.wiring else []
 
     @cached_property
     def string_paths(self) -> list[Floats]:

@@ -27,6 +27,12 @@ def elements(marks: Iterable[Mark]) -> Markup:
     return Markup("\n").join(_text(mark) if isinstance(mark, Text) else _lines(mark) for mark in parts)
 
 
+def clipped(marks: Iterable[Mark], box: Box) -> Markup:
+    """An inner SVG element cuts off what leaves it."""
+    element = Markup('<svg x="{:.2f}" y="{:.2f}" width="{:.2f}" height="{:.2f}" viewBox="{}">{}</svg>')
+    return element.format(box.left, -box.top, *box.size, view_box(box), elements(marks))
+
+
 def points_text(path: Floats) -> str:
     return " ".join(f"{x:.3f},{-y:.3f}" for x, y in path.tolist())
 

@@ -10,7 +10,7 @@ import numpy as np
 from roofplan.site.drawing import Units
 from roofplan.site.frame import Floats
 from roofplan.writers.drawing.lettering import SMALL
-from roofplan.writers.drawing.marks import Box, Lines, Mark, Transform
+from roofplan.writers.drawing.marks import Box, Lines, Mark, Spot, Transform
 from roofplan.writers.drawing.measures import Scale, largest_scale
 
 MARGIN = 17.0
@@ -26,6 +26,8 @@ class View:
     scale: Scale
     turn: float = 0.0
     """How far the site is turned anticlockwise, degrees."""
+    span: Spot = (0.0, 0.0)
+    """The width and height of the part of the site that it is there to show, m."""
 
     @cached_property
     def to_paper(self) -> Transform:
@@ -34,6 +36,12 @@ class View:
     @property
     def corners_on_site(self) -> Floats:
         return self.to_paper.inverse(self.box.corners)
+
+    @property
+    def core(self) -> Floats:
+        """The corners of `span`, on the site."""
+        width, height = self.span
+        return Transform(1, -self.turn, self.centre)(Box(-width, -height, width, height).corners / 2)
 
     def seen(self, geometry: Sequence[Lines]) -> list[Lines]:
         """What may show of the site's geometry, on paper."""
@@ -68,7 +76,7 @@ def extent(points: Floats, turn: float) -> tuple[Floats, Floats]:
 def fitted(points: Floats, box: Box, turn: float, units: Units) -> View:
     """The view of all the points at the largest standard scale."""
     centre, size = extent(points, turn)
-    return View(box, centre, largest_scale(min(box.grown(-MARGIN).size / size), units), turn)
+    return View(box, centre, largest_scale(min(box.grown(-MARGIN).size / size), units), turn, size)
 
 
 def tiles(points: Floats, box: Box, turn: float, scale: Scale) -> list[View]:
@@ -80,4 +88,4 @@ def tiles(points: Floats, box: Box, turn: float, scale: Scale) -> list[View]:
     step = np.maximum(bounds.size, 0.01) / counts
     cells = np.unique(np.minimum((flat - bounds[:2]) // step, counts - 1), axis=0)
     ordered = sorted(cells, key=lambda cell: (-cell[1], cell[0]))
-    return [View(box, turned.inverse((cell + 0.5) * step + bounds[:2]), scale, turn) for cell in ordered]
+    return [View(box, turned.inverse((cell + 0.5) * step + bounds[:2]), scale, turn, step) for cell in ordered]

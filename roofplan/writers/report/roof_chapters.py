@@ -17,7 +17,7 @@ from roofplan.writers.report.blocks import Block, Chapter, Facts, Sketch, Table,
 from roofplan.writers.report.site_map import site_map
 from roofplan.writers.report.sun_path import sun_path
 
-_SKETCH = Box(0, 0, 230, 140)
+_SKETCH = Box(0, 0, 200, 135)
 """Millimetres."""
 _MOST_SECTIONS = 2
 _USES = {

@@ -21,7 +21,7 @@ def site_map(subject: Subject) -> Map:
     view = picture.view
     box = Box(0, 0, picture.width, view.box.top)
     groups = list(_groups(subject, view, picture.module_pen.width))
-    under = svg.elements(view.seen(subject.roof_lines))
+    under = svg.clipped(view.seen(subject.roof_lines), view.box)
     return Map(svg.view_box(box), under, groups, round(picture.module_pen.width, 4), svg.elements(picture.marks))
 
 
@@ -31,8 +31,7 @@ def _groups(subject: Subject, view: View, line_width: float) -> Iterator[ModuleG
     yields = [f", {kwh:,.0f} kWh a year" for kwh in production.module_kwh] if production else [""] * len(corners)
 
     def described(indices: np.ndarray) -> list[tuple[str, str]]:
-        rows = layout.modules.row
-        return [(f"Module {i + 1}, row {rows[i] + 1}{yields[i]}", svg.points_text(corners[i])) for i in indices]
+        return [(f"Module {i + 1}{yields[i]}", svg.points_text(corners[i])) for i in indices]
 
     unwired = np.ones(len(corners), dtype=bool)
     cables = {cable.source: cable for cable in wiring.cables} if wiring else {}

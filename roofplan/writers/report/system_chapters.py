@@ -23,7 +23,7 @@ from roofplan.writers.report.blocks import Block, Chapter, Chart, Facts, Finding
 from roofplan.writers.sections.cost import cash_flow_columns
 from roofplan.writers.simulation_plots import simulation_figures
 
-_DIAGRAM = Box(0, 0, 300, 230)
+_DIAGRAM = Box(0, 0, 280, 230)
 """Millimetres."""
 _CABLE_KINDS = {"string": "String", "array": "Array", "battery": "Battery", "ac": "AC"}
 _LEFT_TO_THE_SCHEDULES = (
@@ -143,7 +143,7 @@ def year(plan: Plan) -> Chapter | None:
         return None
     totals = {
         "Load": run.load_kwh,
-        "Solar": run.pv_kwh,
+        "Solar, at its bus": run.pv_kwh,
         "Wind": run.wind_kwh,
         "Generator": run.generator_kwh,
         "Bought": run.bought_kwh,

@@ -67,7 +67,10 @@ def _figures(plan: Plan) -> Iterator[tuple[str, str]]:
         if cost.per_kwh is not None:
             yield "Cost of a kWh", cost.currency.price(cost.per_kwh)
         if cost.returns:
-            yield "Simple payback", "never" if cost.payback_years is None else f"{cost.payback_years:.1f} years"
+            yield (
+                "Payback after the subsidy" if cost.subsidy else "Simple payback",
+                "never" if cost.payback_years is None else f"{cost.payback_years:.1f} years",
+            )
         yield (
             f"CO₂ {'avoided' if cost.co2_tonnes >= 0 else 'added'} in {cost.years} years",
             f"{number(abs(cost.co2_tonnes), 1)} t",

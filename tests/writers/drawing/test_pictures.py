@@ -1,0 +1,74 @@
+import os
+import pickle
+import shutil
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from matplotlib.image import imread
+
+from roofplan.writers.outputs import write_outputs
+from roofplan.writers.pdf import write_pdf
+from roofplan.writers.picture import write_picture
+from tests.support import ROOT, rectangle
+from tests.writers.drawing.cases import AWKWARD, snug_plan
+
+KINDS = ("dxf", "png", "pdf", "html")
+needs_poppler = pytest.mark.skipif(not shutil.which("pdftoppm"), reason="Poppler is not installed")
+
+
+@pytest.fixture(scope="module")
+def folder(wired, tmp_path_factory):
+    write_outputs(wired, folder := tmp_path_factory.mktemp("drawn"), KINDS)
+    return folder
+
+
+def coloured(path, colour):
+    return np.abs(imread(path)[..., :3] * 255 - list(bytes.fromhex(colour))).max(axis=2) < 2
+
+
+@needs_poppler
+def test_the_pdf_is_true_to_scale_on_a3(tmp_path):
+    write_pdf(snug_plan(), tmp_path / "a.pdf")
+    subprocess.run(["pdftoppm", "-r", "127", "-singlefile", "-png", "a.pdf", "a"], cwd=tmp_path, check=True)
+    roof = coloured(tmp_path / "a.png", "f6f5f1")
+    # At 5 dots to the millimetre and 1:50, 11 × 5.94 m is 1,100 × 594 dots, less the edge's line.
+    assert roof.shape == pytest.approx((297 * 5, 420 * 5), abs=1)
+    spans = [np.ptp(np.flatnonzero(roof.sum(axis=axis) > 20)) for axis in (0, 1)]
+    assert spans == pytest.approx([1097, 591], abs=2)
+
+
+@needs_poppler
+def test_the_pdf_has_four_sheets_and_keeps_a_users_text(folder):
+    text = subprocess.run(["pdftotext", folder / "drawings.pdf", "-"], capture_output=True, check=True).stdout.decode()
+    pages = text.split("\f")[:-1]
+    assert [AWKWARD in page for page in pages] == [True] * 4
+    assert "1:100 on A3" in pages[0]
+
+
+def test_the_picture_shows_modules_over_their_share_of_the_roof(tmp_path):
+    write_picture(snug_plan(), tmp_path / "a.png")
+    modules, roof = (coloured(tmp_path / "a.png", colour).sum() for colour in ("1f4a80", "f6f5f1"))
+    assert modules / (modules + roof) == pytest.approx(15 * 2 * 0.94 / (11 * 5.94), abs=0.01)
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_empty_roof_with_a_name_in_any_script_has_a_picture(tmp_path):
+    write_picture(snug_plan(rectangle(30, 1.5), name="屋顶 ছাদ\n\x00" + "x" * 500), tmp_path / "a.png")
+    assert coloured(tmp_path / "a.png", "f6f5f1").any()
+    assert not coloured(tmp_path / "a.png", "1f4a80").any()
+
+
+def test_another_process_writes_the_same_bytes(wired, folder, tmp_path):
+    (settings := tmp_path / "matplotlibrc").write_text("savefig.bbox: tight\nfont.family: serif\n")
+    script = (
+        "import pathlib, pickle, sys; from roofplan.writers.outputs import write_outputs; "
+        "from roofplan.plan import design_system; "
+        f"write_outputs(design_system(pickle.load(sys.stdin.buffer)), pathlib.Path(sys.argv[1]), {KINDS})"
+    )
+    environment = os.environ | {"PYTHONHASHSEED": "7", "MATPLOTLIBRC": str(settings)}
+    command = [sys.executable, "-c", script, tmp_path / "again"]
+    subprocess.run(command, input=pickle.dumps(wired.site), env=environment, cwd=ROOT, check=True)
+    same = {file.name: file.read_bytes() == (tmp_path / "again" / file.name).read_bytes() for file in folder.iterdir()}
+    assert same == dict.fromkeys(["layout.dxf", "layout.png", "drawings.pdf", "report.html"], True)
