@@ -2,8 +2,9 @@
 
     python benchmarks/hourly_yield.py
 
-Flat roofs with a parapet and a round vent every 25 m carry tilted rows. "Again" is a second year of weather on the same
-layout, which reuses the shade. The exit status is 1 if a module of the largest roof costs over twice one of the smallest.
+Flat roofs with a parapet and a round vent every 25 m carry tilted rows. "Again" is a second year on the same layout,
+which reuses the shade. A vent can shade a module 130 m away, so the cost of a module rises until a roof is about that
+wide. The exit status is 1 if it more than doubles from there to the largest roof.
 """
 
 import resource
@@ -49,7 +50,7 @@ def main() -> int:
         each.append(1000 * first / count)
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
         print(f"| {count:,} | {first:.2f} | {again:.2f} | {each[-1]:.2f} | {peak:.0f} |")
-    return 0 if each[-1] <= MOST_RATIO * each[0] else 1
+    return 0 if each[-1] <= MOST_RATIO * each[1] else 1
 
 
 if __name__ == "__main__":

@@ -75,7 +75,8 @@ def _fetch_beside(site: "Site", path: Path) -> Path:
 
 
 def _print_weather(year: dict[str, Any]) -> None:
-    print_headline(f"{year['ghi_kwh_m2']:,.0f} kWh/m² a year on the horizontal, from {year['source']}")
+    sun = f"{year['ghi_kwh_m2']:,.0f} kWh/m² a year on the horizontal" if year["ghi_kwh_m2"] else "No sunlight is given"
+    print_headline(f"{sun}: {year['source']}")
     click.echo(
         f"At {year['latitude']:.2f}°, {year['longitude']:.2f}°, UTC{year['utc_offset_h']:+g}. "
         f"Air {year['min_temperature_c']:.0f} to {year['max_temperature_c']:.0f} °C. "

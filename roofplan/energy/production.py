@@ -116,12 +116,12 @@ def _through_converters(
     strung, unlimited, limited = np.zeros((3, len(exposure.light.hours)))
     module_kwh = np.zeros(len(exposure.planes.of_module))
     passed = np.prod(np.broadcast_arrays(*factors.values()), axis=0)
-    for done, feed in enumerate(conversion.feeds):
-        progress("Yield", done, len(conversion.feeds))
+    for done, feed in enumerate(conversion.feeds, 1):
         power = _strings_power(site, exposure, feed.strings, module_kwh)
         converted, delivered = conversion.convert(power * passed, feed.rating)
         module_kwh[np.concatenate(feed.strings)] *= delivered.sum() / (power.sum() or 1)
         strung, unlimited, limited = strung + power, unlimited + converted, limited + delivered
+        progress("Yield", done, len(conversion.feeds))
     stages = {"electrical_shade": strung}
     for name, factor in factors.items():
         stages[name] = strung = strung * factor

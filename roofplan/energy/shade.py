@@ -9,7 +9,7 @@ import shapely
 from roofplan.energy.light import GROUND, HORIZON, LOWEST_ZENITH, NIGHT_ZENITH, SKY
 from roofplan.energy.shade_kernel import CELLS_ACROSS, FULL, LEAST_RISE, Bytes, cast_shade
 from roofplan.energy.shade_scene import screens_of, under_neighbours
-from roofplan.layout.result import Ints, Layout
+from roofplan.layout.result import Ints, Layout, Mask
 from roofplan.site.findings import Progress, no_progress
 from roofplan.site.frame import Floats
 from roofplan.site.hours import HOURS_PER_YEAR, SunPath
@@ -90,7 +90,8 @@ def _rays(zenith: Floats, azimuth: Floats) -> Floats:
 
 
 def _cast(layout: Layout, rays: Floats, progress: Progress) -> Bytes:
-    corners, screens = np.ascontiguousarray(layout.modules.corners, dtype=float), screens_of(layout)
+    corners = np.ascontiguousarray(layout.modules.corners, dtype=float)
+    screens, is_one_sided = screens_of(layout)
     order = rays[:, 2].argsort()
     rising, as_given = np.ascontiguousarray(rays[order]), order.argsort()
     depth = 1 + min(layout.module.bypass_diodes, CELLS_ACROSS)
@@ -104,12 +105,20 @@ def _cast(layout: Layout, rays: Floats, progress: Progress) -> Bytes:
         members = by_place[start : start + _BLOCK]
         block = corners[members]
         distances = shapely.distance(bounds, _bounds(block.reshape(1, -1, 3)))
-        near = screens[tops - block[..., 2].min() > distances * LEAST_RISE]
+        near = screens[(tops - block[..., 2].min() > distances * LEAST_RISE) & _faces(screens, is_one_sided, block)]
         found = np.zeros((len(block), len(rays), depth), dtype=np.uint8)
         cast_shade(block, near, rising, halves, found)
         table[members] = found[:, as_given]
     table[under_neighbours(layout)] = FULL
     return table
+
+
+def _faces(screens: Floats, is_one_sided: Mask, block: Floats) -> Mask:
+    """Whether each screen can show the side that matters to any of these modules."""
+    low, high = block.min(axis=(0, 1))[:2], block.max(axis=(0, 1))[:2]
+    start, along = screens[:, 0, :2], screens[:, 1, :2] - screens[:, 0, :2]
+    outwards = along[:, ::-1] * [1, -1]
+    return ~is_one_sided | (((np.where(outwards > 0, high, low) - start) * outwards).sum(axis=1) > 0)
 
 
 def _bounds(shapes: Floats) -> np.ndarray:

@@ -33,9 +33,9 @@ def cast_shade(corners: Floats, screens: Floats, rays: Floats, halves: int, out:
     `rays` are unit vectors towards the sky, lowest first. `halves` is 2 for a half-cut module, else 1.
     """
     lines = np.zeros((len(rays), _MOST_CELLS_ALONG), np.uint64)
-    touched = np.zeros(len(rays), np.bool_)
+    touched, chosen = np.zeros(len(rays), np.bool_), np.empty(len(rays), np.int64)
     level = np.hypot(rays[:, 0], rays[:, 1]) + 1e-12
-    headings = np.stack((rays[:, 0] / level, rays[:, 1] / level, rays[:, 2] / level), axis=1)
+    headings = np.stack((rays[:, 0] / level, rays[:, 1] / level, rays[:, 2] / level))
     local, polygon, shadow = np.empty((len(rays), 3)), np.empty((6, 3)), np.empty((6, 2))
     for index in range(len(corners)):
         module = corners[index]
@@ -49,11 +49,9 @@ def cast_shade(corners: Floats, screens: Floats, rays: Floats, halves: int, out:
         for screen in screens:
             rise, east, north, least_cos = _window(module, screen)
             count = _proud_part(screen, module[0], axes, polygon) if rise > LEAST_RISE else 0
-            for ray in range(len(rays) if count else 0):
-                if headings[ray, 2] > rise:
-                    break
-                is_towards = headings[ray, 0] * east + headings[ray, 1] * north >= least_cos
-                if is_towards and local[ray, 2] > 1e-6 and _project(polygon, count, local[ray], shadow):
+            towards = _rays_within(headings, rise, east, north, least_cos, chosen) if count else 0
+            for ray in chosen[:towards]:
+                if local[ray, 2] > 1e-6 and _project(polygon, count, local[ray], shadow):
                     _mark(shadow, count, columns, bits, lines[ray])
                     touched[ray] = True
         for ray in range(len(rays)):
@@ -86,7 +84,9 @@ def _axes(module: Floats) -> tuple[Floats, float, float]:
 def _window(module: Floats, screen: Floats) -> tuple[float, float, float, float]:
     """Bounds on the rays that can meet a screen: their steepest rise, and a heading with the least cosine to it."""
     x, y = (module[0, 0] + module[2, 0]) / 2, (module[0, 1] + module[2, 1]) / 2
-    radius = max(math.hypot(module[0, 0] - x, module[0, 1] - y), math.hypot(module[1, 0] - x, module[1, 1] - y))
+    radius = math.sqrt(
+        max((module[0, 0] - x) ** 2 + (module[0, 1] - y) ** 2, (module[1, 0] - x) ** 2 + (module[1, 1] - y) ** 2)
+    )
     east, north = (screen[0, 0] + screen[2, 0]) / 2 - x, (screen[0, 1] + screen[2, 1]) / 2 - y
     top, bottom, nearest, reach, turns = -np.inf, np.inf, np.inf, 0.0, 0
     for k in range(4):
@@ -101,6 +101,19 @@ def _window(module: Floats, screen: Floats) -> tuple[float, float, float, float]
     distance, spread = math.sqrt(east * east + north * north) + 1e-12, math.sqrt(reach) + radius
     least_cos = math.sqrt(1 - (spread / distance) ** 2) if spread < distance else -2.0
     return (top - bottom) / max(gap, 1e-15), east / distance, north / distance, least_cos
+
+
+@njit(cache=True)
+def _rays_within(
+    headings: Floats, rise: float, east: float, north: float, least_cos: float, chosen: NDArray[np.int64]
+) -> int:
+    """Put the rays inside a `_window` into `chosen`, and count them."""
+    count, ray = 0, 0
+    while ray < headings.shape[1] and headings[2, ray] <= rise:
+        chosen[count] = ray
+        count += headings[0, ray] * east + headings[1, ray] * north >= least_cos
+        ray += 1
+    return count
 
 
 @njit(cache=True)

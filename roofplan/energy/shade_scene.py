@@ -10,15 +10,19 @@ from roofplan.site.frame import Floats
 _OUTLINE_TOLERANCE = 0.01  # m
 
 
-def screens_of(layout: Layout) -> Floats:
-    """Shape (n, 4, 3): each run of modules, and the walls of every obstacle, neighbour and roof."""
+def screens_of(layout: Layout) -> tuple[Floats, Mask]:
+    """Shape (n, 4, 3): each run of modules, and the walls of every roof, obstacle and neighbour.
+
+    The mask picks the walls that matter only from outside, which is to their right: a rising ray can enter a
+    flat-topped solid only through a wall that faces it.
+    """
     floor = layout.modules.corners[..., 2].min() - 1
-    solids = (*layout.neighbours, *(solid for roof in layout.roofs for solid in roof.obstacles))
     screens = [_runs(layout.modules), *(_roof_walls(roof, floor) for roof in layout.roofs)]
-    for solid in solids:
+    two_sided = sum(map(len, screens))
+    for solid in dict.fromkeys([*layout.neighbours, *(solid for roof in layout.roofs for solid in roof.obstacles)]):
         edges = _edges(solid.outline)
         screens.append(_walls(edges, np.full(edges.shape[:2], solid.top), floor))
-    return np.concatenate(screens)
+    return np.concatenate(screens), np.arange(sum(map(len, screens))) >= two_sided
 
 
 def under_neighbours(layout: Layout) -> Mask:
@@ -50,8 +54,8 @@ def _roof_walls(roof: RoofLayout, floor: float) -> Floats:
 
 
 def _edges(outline: Polygon) -> Floats:
-    """Shape (n, 2, 2): both ends of every edge, round holes too."""
-    rings = shapely.get_rings(shapely.get_parts(outline.simplify(_OUTLINE_TOLERANCE)))
+    """Shape (n, 2, 2): both ends of every edge, round holes too, with the inside to the left."""
+    rings = shapely.get_rings(shapely.get_parts(shapely.orient_polygons(outline.simplify(_OUTLINE_TOLERANCE))))
     points = [shapely.get_coordinates(ring) for ring in rings]
     return np.concatenate([np.zeros((0, 2, 2)), *(np.stack([ring[:-1], ring[1:]], axis=1) for ring in points)])
 

@@ -8,9 +8,7 @@ from pydantic import Field, ValidationInfo, field_validator, model_validator
 from roofplan.site.base import Count, FilePath, Fraction, Monthly, Positive, PositiveLength, Section
 from roofplan.site.findings import Assumption, Finding
 from roofplan.site.frame import Floats
-from roofplan.site.hours import HOURS_PER_YEAR, SunPath, sun_path
-
-__all__ = ["DEFAULT_DC_CABLE_LOSS", "HOURS_PER_YEAR", "Losses", "SkyModel", "Weather", "WeatherYear"]
+from roofplan.site.hours import SunPath, sun_path
 
 DEFAULT_DC_CABLE_LOSS = 0.02
 
@@ -29,12 +27,16 @@ _MEANS = {
 
 
 def _checked_means(value: Any, info: ValidationInfo) -> Any:
+    if value is None:
+        return value
     least, most, unit = _MEANS[info.field_name or ""]
     if isinstance(value, list | tuple) and len(value) not in (1, 12):
         raise ValueError(f"there are {len(value)} values. Give twelve, January first, or one for the year.")
     values = list(value) if isinstance(value, list | tuple) else [value]
     for one in values:
-        if isinstance(one, int | float) and not least <= one <= most:
+        if isinstance(one, bool) or not isinstance(one, int | float):
+            raise ValueError(f"{one!r} is not a number. Give {unit}.")
+        if not least <= one <= most:
             raise ValueError(f"{one:g} is outside {least} to {most}. Give {unit}.")
     return values[0] if len(values) == 1 else value
 
