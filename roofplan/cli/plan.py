@@ -11,6 +11,7 @@ from roofplan.cli.publish import publish
 from roofplan.cli.terminal import print_headline, print_table, progress_bar
 
 if TYPE_CHECKING:
+    from roofplan.costing.result import Cost
     from roofplan.electrical.result import Wiring
     from roofplan.plan import Plan
     from roofplan.sizing.result import Sizing
@@ -90,8 +91,13 @@ def _cost_rows(plan: "Plan") -> list[tuple[str, str]]:
         return []
     money = cost.currency
     returns = [f"{money.price(cost.per_kwh)} a kWh"] if cost.per_kwh is not None else []
-    returns += [f"pays back in {cost.payback_years:.1f} years"] if cost.payback_years is not None else []
+    returns += [_payback(cost.payback_years, cost)] if cost.payback_years is not None else []
     return [
         ("Cost", f"{money.total(cost.capital)} capital, {money.total(cost.net_present)} net present"),
         ("Return", ", ".join([*returns, f"{cost.co2_tonnes:,.0f} t of CO₂ avoided"])),
     ]
+
+
+def _payback(simple: float, cost: "Cost") -> str:
+    discounted = cost.returns and cost.returns.discounted_payback_years
+    return f"payback {simple:.1f} years ({f'{discounted:.1f}' if discounted else 'never when'} discounted)"

@@ -76,6 +76,6 @@ def _sampled(hours: tuple[float, float], corners: list[float]) -> Floats:
     pieces = [np.array([float(first)])]
     for start, end in pairwise(knots):
         # Denser towards the corners, where the rim turns fastest.
-        steps = max(12, math.ceil((end - start) / _STEP_HOURS))
+        steps = max(24, math.ceil((end - start) / _STEP_HOURS))
         pieces.append(start + (end - start) * (1 - np.cos(np.arange(1, steps + 1) * math.pi / steps)) / 2)
     return np.concatenate(pieces)

@@ -17,6 +17,7 @@ from roofplan.site.frame import Floats
 
 _MOST_CUTS = 24  # tried each way in one piece
 _CUTS_FOLLOWED = (3, 1, 1)  # the best so many are searched further, at each depth
+_EFFORT_FOR_DEPTH = (30_000, 2_000, 800)
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,25 +44,39 @@ def pack_mixed(region: BaseGeometry, slot: Slot) -> Runs:
         middle = np.reshape(piece.bounds, (2, 2)).mean(axis=0)
         mirror = np.where(shapely.get_coordinates(piece.centroid)[0] > middle + 1e-4, -1, 1)
         piece = shapely.transform(piece, mirror.__mul__)
-        for strips in _search(piece, _best_strips(piece, kinds), kinds, 0):
-            boxes.append(_centres(strips, kinds) * [*mirror, 1])
+        for part in _Search(kinds, piece).best_parts(piece, 0):
+            boxes.append(_centres(_best_strips(part, kinds), kinds) * [*mirror, 1])
     return _as_runs(np.concatenate(boxes), kinds)
 
 
-def _search(piece: BaseGeometry, whole: _Strips, kinds: list[Slot], depth: int) -> list[_Strips]:
-    best = [whole]
-    if depth == len(_CUTS_FOLLOWED) or not whole.total or whole.total >= _most(piece, kinds[0]):
+class _Search:
+    """Straight cuts through one piece of roof, the most promising followed deeper."""
+
+    def __init__(self, kinds: list[Slot], whole: BaseGeometry) -> None:
+        self._kinds = kinds
+        self._totals: dict[bytes, int] = {}
+        # Cuts gain a few slots whatever the size, so a large or intricate piece is searched less deeply.
+        effort = _most(whole, kinds[0]) + 10 * shapely.get_num_coordinates(whole)
+        self._followed = _CUTS_FOLLOWED[: sum(effort < limit for limit in _EFFORT_FOR_DEPTH)]
+
+    def best_parts(self, piece: BaseGeometry, depth: int) -> list[BaseGeometry]:
+        best, kinds = [piece], self._kinds
+        if depth == len(self._followed) or not 0 < self._total(best) < _most(piece, kinds[0]):
+            return best
+        trials = [_split(piece, axis, at, kinds[0].gap) for axis in (0, 1) for at in _cuts(piece, axis, kinds)]
+        for sides in sorted(trials, key=self._total, reverse=True)[: self._followed[depth]]:
+            best = max(best, [part for side in sides for part in self.best_parts(side, depth + 1)], key=self._total)
         return best
-    trials = []
-    for axis in (0, 1):
-        for at in _cuts(piece, axis, kinds):
-            trials.append([(side, _best_strips(side, kinds)) for side in _split(piece, axis, at, kinds[0].gap)])
-    trials.sort(key=lambda sides: -sum(strips.total for _, strips in sides))
-    for sides in trials[: _CUTS_FOLLOWED[depth]]:
-        found = [part for side, strips in sides for part in _search(side, strips, kinds, depth + 1)]
-        if sum(part.total for part in found) > sum(part.total for part in best):
-            best = found
-    return best
+
+    def _total(self, parts: list[BaseGeometry]) -> int:
+        total = 0
+        for part in (part for part in parts if not part.is_empty):
+            # The same shape turns up in many places.
+            key = ((shapely.get_coordinates(part.normalize()) - part.bounds[:2]).round(7) + 0.0).tobytes()
+            if key not in self._totals:
+                self._totals[key] = _best_strips(part, self._kinds).total
+            total += self._totals[key]
+        return total
 
 
 def _most(piece: BaseGeometry, slot: Slot) -> int:
