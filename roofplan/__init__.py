@@ -7,9 +7,11 @@ if TYPE_CHECKING:
     from roofplan.plan import lay_out, make_plan
     from roofplan.readers.site_file import load_site
     from roofplan.site.errors import InputError, RoofplanError
+    from roofplan.writers.outputs import write_plan
+    from roofplan.writers.plan_json import plan_document
 
 __version__ = "0.1.0"
-__all__ = ["InputError", "RoofplanError", "lay_out", "load_site", "make_plan"]
+__all__ = ["InputError", "RoofplanError", "lay_out", "load_site", "make_plan", "plan_document", "write_plan"]
 
 _HOMES = {
     "InputError": "site.errors",
@@ -17,6 +19,8 @@ _HOMES = {
     "lay_out": "plan",
     "load_site": "readers.site_file",
     "make_plan": "plan",
+    "plan_document": "writers.plan_json",
+    "write_plan": "writers.outputs",
 }
 
 

@@ -5,9 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
+from roofplan.electrical.lengths import buildable
 from roofplan.energy.production import has_sunlight, position_scores, produce
 from roofplan.layout.arrange import lay_out, stated_target
 from roofplan.layout.result import Layout
+from roofplan.layout.target import Strings
 from roofplan.site.findings import Assumption, Finding, Progress, no_progress
 from roofplan.site.frame import Floats
 from roofplan.site.hours import DAYS_IN_MONTH, monthly_sums
@@ -22,7 +24,7 @@ from roofplan.sizing.system import method_of, modules_needed, size_system
 class ModuleNeed:
     modules: int | None
     """None to fill the roof."""
-    in_series: int | None = None
+    strings: Strings | None = None
     findings: tuple[Finding, ...] = ()
     assumptions: tuple[Assumption, ...] = ()
 
@@ -73,17 +75,23 @@ class Brief:
     @cached_property
     def need(self) -> ModuleNeed:
         site = self.site
-        stated = stated_target(site) or site.module.count
-        if site.load is None and site.kind != "off-grid":
-            return ModuleNeed(stated)
-        modules, in_series = modules_needed(site, kwh_per_kwp=self.kwh_per_kwp, monthly_ghi=self.monthly_ghi)
-        if stated is not None or modules is None:
-            return ModuleNeed(modules, in_series)
-        # The count rests on the sizing, so what that assumed and doubted goes with it.
+        count = stated = stated_target(site) or site.module.count
+        if site.load:
+            count, _ = modules_needed(site, kwh_per_kwp=self.kwh_per_kwp, monthly_ghi=self.monthly_ghi)
+        if not count:
+            return ModuleNeed(count)
         sizing = self.sizing(None)
-        doubts = tuple(finding for finding in sizing.findings if finding.code.startswith("sun-hours"))
+        whole, length = buildable(site, sizing)
+        strings = Strings(length or 1, length or 1) if site.kind == "off-grid" else Strings(shortest=length or 1)
+        if stated:
+            return ModuleNeed(stated, strings)
+        # The count rests on the sizing, so what that assumed and doubted goes with it.
+        findings = [finding for finding in sizing.findings if finding.code.startswith("sun-hours")]
+        if whole > count:
+            message = f"The load needs {count:,} modules; {whole:,} is the next count that makes whole strings."
+            findings.append(Finding("rounded-to-strings", "info", message))
         moved = tuple(item for item in sizing.assumptions if item.key.startswith(("sizing.", "system.", "load.")))
-        return ModuleNeed(modules, in_series, doubts, moved)
+        return ModuleNeed(whole, strings, tuple(findings), moved)
 
     @cached_property
     def layout(self) -> Layout:
@@ -91,9 +99,7 @@ class Brief:
             return position_scores(self.site, self.weather, full)
 
         need, score = self.need, yearly_kwh if self.by_yield and has_sunlight(self.site) else None
-        return lay_out(
-            self.site, target=need.modules, string_length=need.in_series, score=score, progress=self.progress
-        )
+        return lay_out(self.site, target=need.modules, strings=need.strings, score=score, progress=self.progress)
 
     def sizing(self, layout: Layout | None) -> Sizing:
         placed = layout.module_count if layout else None

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any, Literal
 import click
 
 from roofplan.cli.layout_text import count_of
-from roofplan.cli.options import PLAN_OUTPUTS, json_option, only_option, output_option, site_options
+from roofplan.cli.options import json_option, only_option, output_option, site_options
 from roofplan.cli.terminal import print_assumptions, print_findings, print_headline, print_json, progress_bar
+from roofplan.writers import PLAN_OUTPUTS
 
 if TYPE_CHECKING:
     from roofplan.portfolio.run import Totals

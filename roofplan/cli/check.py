@@ -27,7 +27,7 @@ def command(path: Path, overrides: dict[str, Any], output: Path | None, as_json:
     from roofplan.brief import Brief
     from roofplan.plan import place_modules
     from roofplan.readers.site_file import load_site
-    from roofplan.writers.outputs import write_outputs
+    from roofplan.writers.outputs import write_plan
     from roofplan.writers.plan_json import plan_document
 
     with progress_bar() as progress:
@@ -35,7 +35,7 @@ def command(path: Path, overrides: dict[str, Any], output: Path | None, as_json:
     assert plan.layout and plan.feasibility
     feasibility = plan.feasibility
     if output:
-        write_outputs(plan, output, ["json"])
+        write_plan(plan, output, only=["json"])
     if as_json:
         print_json(plan_document(plan))
     else:

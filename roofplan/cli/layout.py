@@ -36,5 +36,5 @@ def command(path: Path, overrides: dict[str, Any], output: Path | None, only: fr
 
 def _print_summary(plan: "Plan") -> None:
     assert plan.layout and plan.feasibility
-    print_headline(f"{plan.site.name}: {layout_headline(plan.layout)}")
+    print_headline(f"{plan.site.name}: {layout_headline(plan.layout, plan.findings)}")
     print_table([*layout_rows(plan.layout), *feasibility_rows(plan.feasibility)])

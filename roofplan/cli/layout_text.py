@@ -1,15 +1,17 @@
 """A layout and its feasibility, in words for the terminal."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
-from roofplan.cli.terminal import console, print_table
+from roofplan.cli.terminal import print_table
 
 if TYPE_CHECKING:
     from roofplan.layout.feasibility import Feasibility
     from roofplan.layout.result import Layout, RoofLayout
+    from roofplan.site.findings import Finding
 
 _MOST_ROOFS = 4
 
@@ -18,12 +20,14 @@ def count_of(number: int, noun: str, plural: str = "") -> str:
     return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 
 
-def layout_headline(layout: "Layout") -> str:
+def layout_headline(layout: "Layout", findings: Iterable["Finding"]) -> str:
     placed = f"{count_of(layout.module_count, 'module')} placed, {layout.kwp:,.2f} kWp"
+    if layout.target and layout.capacity < layout.target:
+        return f"DOES NOT FIT. {placed}: {layout.target - layout.module_count:,} short of {layout.target:,}."
+    if any(finding.severity == "error" for finding in findings):
+        return f"DO NOT BUILD: see the errors below. {placed}."
     if not layout.target:
         return placed + "."
-    if not layout.fits:
-        return f"DOES NOT FIT. {placed}: {layout.target - layout.module_count:,} short of {layout.target:,}."
     return f"FITS. {placed}, with room for {layout.capacity - layout.module_count:,} more."
 
 
@@ -62,7 +66,7 @@ def print_remedies(feasibility: "Feasibility") -> None:
 
 
 def print_written(folder: Path, written: list[str]) -> None:
-    console().print(f"Wrote {folder}/: {', '.join(written) or 'nothing, since none of those outputs applies'}")
+    click.echo(f"Wrote {folder}/: {', '.join(written) or 'nothing, since none of those outputs applies'}")
 
 
 def _rack(roof: "RoofLayout") -> str:

@@ -12,8 +12,6 @@ import click
 
 Command = Callable[..., Any]
 
-PLAN_OUTPUTS = ("json", "dxf", "png", "pdf", "html", "csv", "xlsx", "geojson", "kml")
-
 
 class Number(click.FloatRange):
     """A finite number, within limits if any are given."""

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from roofplan.cli.layout_text import count_of, feasibility_rows, layout_headline, layout_rows
-from roofplan.cli.options import PLAN_OUTPUTS, json_option, only_option, output_option, site_argument, site_options
+from roofplan.cli.options import json_option, only_option, output_option, site_argument, site_options
 from roofplan.cli.publish import publish
 from roofplan.cli.terminal import print_headline, print_table, progress_bar
+from roofplan.writers import PLAN_OUTPUTS
 
 if TYPE_CHECKING:
     from roofplan.costing.result import Cost
@@ -38,13 +39,16 @@ def command(path: Path, overrides: dict[str, Any], output: Path | None, only: fr
 
 
 def _print_summary(plan: "Plan") -> None:
+    from roofplan.site.findings import has_error
+
     assert plan.sizing
     rows = []
     if plan.layout and plan.feasibility:
-        headline = layout_headline(plan.layout)
+        headline = layout_headline(plan.layout, plan.findings)
         rows += [*layout_rows(plan.layout), *feasibility_rows(plan.feasibility)]
     else:
         headline = f"{count_of(plan.module_count, 'module')}, {plan.sizing.kwp:,.2f} kWp, with no roof laid out."
+        headline = "DO NOT BUILD: see the errors below. " * has_error(plan.findings) + headline
     print_headline(f"{plan.site.name}: {headline}")
     rows.append(("Sizing", _sizing_text(plan.sizing)))
     if plan.wiring and plan.wiring.strings:

@@ -17,12 +17,12 @@ def publish(
     plan: "Plan", output: Path | None, kinds: Collection[str], *, as_json: bool, summary: Callable[["Plan"], None]
 ) -> None:
     from roofplan.writers.folder import default_folder
-    from roofplan.writers.outputs import left_from_before, write_outputs
+    from roofplan.writers.outputs import left_from_before, write_plan
     from roofplan.writers.plan_json import plan_document
 
     folder = output or default_folder(plan.site.name)
     with progress_bar() as progress:
-        written = write_outputs(plan, folder, kinds, progress=progress)
+        written = write_plan(plan, folder, only=kinds, progress=progress)
     if as_json:
         print_json(plan_document(plan))
     else:

@@ -15,8 +15,12 @@ if TYPE_CHECKING:
     from roofplan.site.findings import Assumption, Finding, Progress
 
 _COLOURS = {"error": "bold red", "warning": "yellow", "info": "dim"}
-_QUIET_SECONDS = 2
+_QUIET_SECONDS = 3
 _BRIEF_CHARACTERS = 330
+_WEIGHTIEST = (
+    "electrical.min_temperature", "module.voc_coefficient", "module.length", "module.width", "module.power",
+    "inverter", "inverter.max_voltage", "controller.max_voltage", "roof.setback", "layout.tilt",
+)  # fmt: skip
 
 
 def console(*, stderr: bool = False) -> "Console":
@@ -48,12 +52,16 @@ def print_table(rows: Iterable[Sequence[object]], *, header: Sequence[str] = (),
 
 def print_assumptions(assumptions: Iterable["Assumption"], *, rest_in: str = "") -> None:
     """The defaults that moved the result. If the file `rest_in` lists them all, only the first few lines of them."""
-    entries = [f"{item.key} = {item.value}" for item in dict.fromkeys(assumptions)]
+    entries = [f"{item.key} = {item.value}" for item in sorted(dict.fromkeys(assumptions), key=_is_routine)]
     shown = sum(length <= _BRIEF_CHARACTERS for length in accumulate(len(entry) + 2 for entry in entries))
     if rest_in and shown < len(entries):
         entries[shown:] = [f"and {len(entries) - shown} more, listed in {rest_in}"]
     if entries:
         console().print(f"Assumed: {'; '.join(entries)}", style="dim", soft_wrap=True)
+
+
+def _is_routine(assumption: "Assumption") -> bool:
+    return assumption.key not in _WEIGHTIEST
 
 
 def print_findings(findings: Iterable["Finding"]) -> None:
@@ -90,7 +98,7 @@ def progress_bar() -> Iterator["Progress"]:
 
         def log(step: str, done: int, total: int) -> None:
             nonlocal last
-            if time.monotonic() - last > _QUIET_SECONDS:
+            if done and time.monotonic() - last > _QUIET_SECONDS:
                 last = time.monotonic()
                 click.echo(f"{step}: {done:,} of {total:,}", err=True)
 

@@ -13,7 +13,7 @@ from roofplan.layout.roof_layout import Surroundings, fill_roof
 from roofplan.layout.rules import coverage_limit, limits_coverage
 from roofplan.layout.shade import Skyline, Walls, rack_tops
 from roofplan.layout.surfaces import Surface, neighbours_of, surfaces_of
-from roofplan.layout.target import choose
+from roofplan.layout.target import Strings, choose
 from roofplan.layout.usable import covers_of
 from roofplan.site.findings import Finding, Progress, no_progress
 from roofplan.site.frame import Floats
@@ -27,7 +27,7 @@ def lay_out(
     site: Site,
     *,
     target: int | None = None,
-    string_length: int | None = None,
+    strings: Strings | None = None,
     score: Score | None = None,
     progress: Progress = no_progress,
 ) -> Layout:
@@ -37,7 +37,8 @@ def lay_out(
     """
     surfaces = surfaces_of(site)
     target = target if target is not None else stated_target(site)
-    string_length = site.layout.string_length or string_length or 1
+    stated_length = site.layout.string_length
+    strings = Strings(stated_length, stated_length) if stated_length else strings or Strings()
 
     def cut_to(full: Layout, count: int | None) -> Layout:
         if count is None or count >= full.module_count:
@@ -46,17 +47,19 @@ def lay_out(
             return full.keeping(np.zeros(full.module_count, bool))
         scores = score(full) if score else _exposures(site, full)
         min_runs = [surface.settings.min_run for surface in surfaces]
-        return full.keeping(choose(full, count, scores=scores, string_length=string_length, min_runs=min_runs))
+        return full.keeping(choose(full, count, scores=scores, strings=strings, min_runs=min_runs))
 
     layout = _fill_site(site, surfaces, progress, wide_ridge=False)
     lawful = _within_coverage(layout, surfaces)
     if lawful < layout.module_count:
         # Past a share of the roof the ridge setback doubles, so the fuller layout is not always the wider one.
         wide = _fill_site(site, surfaces, progress, wide_ridge=True)
-        if wide.module_count > lawful and (target is None or target > lawful):
+        if wide.module_count <= lawful:
+            layout = _recounted(cut_to(layout, lawful))
+        elif target is None or target > lawful:
             layout = wide
         else:
-            layout = _recounted(cut_to(layout, lawful)) if wide.module_count <= lawful else layout
+            layout = replace(layout, lawful_capacity=wide.module_count)
     layout = replace(cut_to(layout, target), target=target)
     findings = (*layout.findings, *layout_findings(site, layout, surfaces))
     return replace(layout, findings=findings, assumptions=tuple(layout_assumptions(site, layout, surfaces)))

@@ -179,6 +179,8 @@ class Layout:
     target: int | None = None
     findings: tuple[Finding, ...] = ()
     assumptions: tuple[Assumption, ...] = ()
+    lawful_capacity: int | None = None
+    """What fits, where filling the roofs would call for wider setbacks than these."""
 
     @property
     def module_count(self) -> int:
@@ -190,7 +192,7 @@ class Layout:
 
     @property
     def capacity(self) -> int:
-        return sum(roof.capacity for roof in self.roofs)
+        return self.lawful_capacity or sum(roof.capacity for roof in self.roofs)
 
     @property
     def fits(self) -> bool:

@@ -13,6 +13,15 @@ _PRICE_OF_ORDER = 0.005  # the share of the score that a compact block may give 
 _BROKEN_STRINGS = 1.5  # how much more sprawl is worth keeping runs to whole strings
 
 
+@dataclass(frozen=True)
+class Strings:
+    """What the wiring asks of the count on each roof."""
+
+    multiple: int = 1
+    """The length of every string, where they must all be alike."""
+    shortest: int = 1
+
+
 @dataclass(frozen=True, eq=False)
 class _Places:
     """One roof's modules. `x` runs along the rows and `y` across them."""
@@ -24,17 +33,18 @@ class _Places:
     score: Floats
     step: float
     min_run: int
+    facings: int
 
 
-def choose(layout: Layout, target: int, *, scores: Floats, string_length: int, min_runs: list[int]) -> Mask:
+def choose(layout: Layout, target: int, *, scores: Floats, strings: Strings, min_runs: list[int]) -> Mask:
     """Exactly `target` of the modules, which must number more than that."""
     starts = np.searchsorted(layout.modules.roof, np.arange(len(layout.roofs) + 1))
     roofs = [
         _places(layout, index, slice(starts[index], starts[index + 1]), scores, min_runs[index])
         for index in range(len(layout.roofs))
     ]
-    quotas = _quotas(roofs, target, string_length)
-    return np.concatenate([_pick(roof, quota, string_length) for roof, quota in zip(roofs, quotas, strict=True)])
+    quotas = _quotas(roofs, target, strings)
+    return np.concatenate([_pick(roof, quota, strings.multiple) for roof, quota in zip(roofs, quotas, strict=True)])
 
 
 def _places(layout: Layout, index: int, own: slice, scores: Floats, min_run: int) -> _Places:
@@ -44,7 +54,10 @@ def _places(layout: Layout, index: int, own: slice, scores: Floats, min_run: int
     _, section = np.unique(modules.row[own] * 2**32 + np.rint(x * 50).astype(np.int64), return_inverse=True)
     score = (np.bincount(section, scores[own]) / np.bincount(section))[section] if len(x) else x
     run = np.unique(modules.run[own], return_inverse=True)[1]
-    return _Places(x, y, modules.row[own], run, score, roof.rack.along + roof.rack.gap, min_run)
+    rack = roof.rack
+    return _Places(
+        x, y, modules.row[own], run, score, rack.along + rack.gap, min_run, rack.modules_deep // rack.modules_high
+    )
 
 
 def _tiers(score: Floats, count: int, among: Floats) -> tuple[Mask, Mask]:
@@ -53,24 +66,34 @@ def _tiers(score: Floats, count: int, among: Floats) -> tuple[Mask, Mask]:
     return score > last + _AS_GOOD * abs(last), score >= last - _AS_GOOD * abs(last)
 
 
-def _quotas(roofs: list[_Places], target: int, string_length: int) -> Ints:
+def _quotas(roofs: list[_Places], target: int, strings: Strings) -> Ints:
     """How many go on each roof: whole strings, on as few and as good roofs as will do."""
     everywhere = np.concatenate([roof.score for roof in roofs])
     sure, good = np.array([[tier.sum() for tier in _tiers(roof.score, target, everywhere)] for roof in roofs]).T
     room = np.array([len(roof.x) for roof in roofs])
-    best = np.array([roof.score.max(initial=-np.inf) for roof in roofs])
-    least = np.array([roof.min_run for roof in roofs])
-    quotas = sure // string_length * string_length
-    by_size, by_score = np.lexsort((-good, sure == 0)), np.argsort(-best, kind="stable")
-    passes = [(good, string_length, by_size), (room, string_length, by_score), (room, 1, by_score)]
-    for limit, unit, order in passes:
-        for index in sorted(order, key=lambda index: bool(unit == 1 and quotas[index] == 0)):
+    least = np.array([max(roof.min_run, strings.shortest * roof.facings) for roof in roofs])
+    by_size = np.lexsort((-good, sure == 0))
+    by_score = np.argsort([-roof.score.max(initial=-np.inf) for roof in roofs], kind="stable")
+    roomy = room >= least
+    quotas = sure * roomy // strings.multiple * strings.multiple
+
+    def top_up(limit: Ints, unit: int, order: Ints) -> None:
+        for index in order:
             quotas[index] += max(min(limit[index] - quotas[index], target - quotas.sum()), 0) // unit * unit
-    for index in np.flatnonzero((quotas > 0) & (quotas < least)):
-        short = min(least[index], room[index]) - quotas[index]
-        if (quotas - least)[donor := (quotas - least).argmax()] >= short:
-            quotas[donor] -= short
-            quotas[index] += short
+
+    top_up(good * roomy, strings.multiple, by_size)
+    top_up(room * roomy, strings.multiple, by_score)
+    for limit in (room * (quotas > 0), room * roomy, room):
+        top_up(limit, 1, by_score)
+    # Too few for a string move to the roofs in use, or else draw enough from them.
+    for index in (index for index in by_score[::-1] if 0 < quotas[index] < least[index]):
+        sound = quotas >= least
+        if (room - quotas)[sound].sum() >= quotas[index]:
+            quotas[index] = 0
+            top_up(room * sound, 1, by_score)
+        elif roomy[index] and (quotas - least)[sound].sum() >= least[index] - quotas[index]:
+            wanted, quotas[sound], quotas[index] = quotas * sound, least[sound], least[index]
+            top_up(wanted, 1, by_score)
     return quotas
 
 

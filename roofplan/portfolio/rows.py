@@ -16,7 +16,7 @@ from roofplan.readers.portfolio import BuildingSettings, Entry, FolderSettings
 from roofplan.site.errors import InputError, RoofplanError
 from roofplan.site.findings import Assumption, has_error
 from roofplan.site.model import Site
-from roofplan.writers.outputs import write_outputs
+from roofplan.writers.outputs import write_plan
 
 COLUMNS = (
     "id", "status", "area_m2", "usable_area_m2", "module_count", "kwp", "capacity_modules", "target_modules", "fits",
@@ -129,4 +129,4 @@ def _files(plan: Plan, kinds: frozenset[str]) -> dict[str, bytes]:
     if not kinds:
         return {}
     with tempfile.TemporaryDirectory() as scratch:
-        return {name: Path(scratch, name).read_bytes() for name in write_outputs(plan, Path(scratch), kinds)}
+        return {name: Path(scratch, name).read_bytes() for name in write_plan(plan, scratch, only=kinds)}

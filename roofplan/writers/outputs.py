@@ -4,20 +4,27 @@ from collections.abc import Collection
 from pathlib import Path
 
 from roofplan.plan import Plan
+from roofplan.site.errors import InputError, did_you_mean
 from roofplan.site.findings import Progress, no_progress
+from roofplan.writers import PLAN_OUTPUTS
 from roofplan.writers.folder import staged
 
 _EVERY_FILE = (
     "plan.json", "layout.dxf", "layout.png", "drawings.pdf", "report.html", "schedules.xlsx",
-    "modules.geojson", "modules.kml", "cash-flow.csv",
+    "modules.geojson", "modules.kml", "cash-flow.csv", "bill-of-materials.csv", "strings.csv", "cables.csv",
 )  # fmt: skip
 
 
-def write_outputs(plan: Plan, folder: Path, kinds: Collection[str], *, progress: Progress = no_progress) -> list[str]:
-    """Write those `kinds` that the plan has data for, all or none. Returns the files' names."""
-    with staged(folder, inputs=plan.site.origin.inputs) as scratch:
-        for done, kind in enumerate(sorted(kinds)):
-            progress(f"Writing {kind}", done, len(kinds))
+def write_plan(
+    plan: Plan, folder: str | Path, *, only: Collection[str] | None = None, progress: Progress = no_progress
+) -> list[str]:
+    """Write the files that the plan has data for, all or none. `only` lists kinds, such as "dxf". Returns the names."""
+    kinds = sorted(PLAN_OUTPUTS if only is None else only)
+    if unknown := [kind for kind in kinds if kind not in PLAN_OUTPUTS]:
+        raise InputError("only", f"'{unknown[0]}' is not a kind of output.", did_you_mean(unknown[0], PLAN_OUTPUTS))
+    with staged(Path(folder), inputs=plan.site.origin.inputs) as scratch:
+        for done, kind in enumerate(kinds):
+            progress("Writing files", done, len(kinds))
             _write(plan, kind, scratch, progress)
         return sorted(path.name for path in scratch.iterdir())
 
@@ -53,10 +60,14 @@ def _write(plan: Plan, kind: str, folder: Path, progress: Progress) -> None:
         from roofplan.writers.geo import write_geojson, write_kml
 
         (write_kml if kind == "kml" else write_geojson)(plan, folder / f"modules.{kind}")
-    elif kind in ("csv", "xlsx") and plan.bill:
-        from roofplan.writers.cost_tables import write_cash_flow
-        from roofplan.writers.schedules import write_schedules
+    elif kind == "xlsx" and plan.bill:
+        from roofplan.writers.schedules import WORKBOOK, write_workbook
 
-        write_schedules(plan, folder)
-        if kind == "csv" and plan.cost:
+        write_workbook(plan, folder / WORKBOOK)
+    elif kind == "csv" and plan.bill:
+        from roofplan.writers.cost_tables import write_cash_flow
+        from roofplan.writers.schedules import write_csv_schedules
+
+        write_csv_schedules(plan, folder)
+        if plan.cost:
             write_cash_flow(plan, folder / "cash-flow.csv")
