@@ -40,8 +40,8 @@ def write_dxf(plan: Plan, path: Path, *, progress: Progress = no_progress) -> No
     to_drawing = Transform(1 / frame.metres_per_unit, -frame.north, frame.origin)
     with _fixed_stamps():
         document = _new_document(frame)
-        progress(_STEP, 0, 1)
-        sheets = list(sheets_of(subject))
+        sheets = sheets_of(subject, progress)
+        progress(_STEP, 0, len(sheets) + 1)
         _model_space(document, subject, _model_view(subject, sheets, to_drawing.angle), to_drawing)
         for done, sheet in enumerate(sheets, 1):
             _paper_space(document, sheet, subject, to_drawing)

@@ -14,7 +14,7 @@ from roofplan.writers.drawing.subject import Subject
 
 
 def write_pdf(plan: Plan, path: Path, *, progress: Progress = no_progress) -> None:
-    sheets = list(sheets_of(Subject.of(plan)))
+    sheets = sheets_of(Subject.of(plan), progress)
     about = {"Title": one_line(plan.site.name), "Creator": f"roofplan {__version__}", "CreationDate": None}
     with steady_output(), PdfPages(path, metadata=about) as pages:
         for done, sheet in enumerate(sheets, 1):

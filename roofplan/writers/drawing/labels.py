@@ -10,7 +10,7 @@ from roofplan.layout.result import RoofLayout
 from roofplan.site.frame import Floats
 from roofplan.writers.drawing import pens
 from roofplan.writers.drawing.captions import degrees_text
-from roofplan.writers.drawing.lettering import SMALL, shortened
+from roofplan.writers.drawing.lettering import SMALL, one_line, shortened
 from roofplan.writers.drawing.marks import (
     CENTRE,
     LEFT,
@@ -51,7 +51,7 @@ def roof_names(subject: Subject, view: View, room: Room, height: float = 2.0) ->
         if not view.box.holds(middle):
             continue
         if len(subject.layout.roofs) > 1:
-            name = label(roof.name, middle, height, bold=True)
+            name = label(shortened(roof.name, 36, height, bold=True), middle, height, bold=True)
             along_eave = replace(name, angle=upright(view.turn - roof.plane.facing))
             marks += room.place(_on_roof(name, roof, subject, view) or _on_roof(along_eave, roof, subject, view))
         if roof.plane.slope:
@@ -93,8 +93,22 @@ def obstacle_names(subject: Subject, view: View, room: Room, height: float = SMA
             inside = [name] if name.width < box.size[0] else []
             beside = list(around(name, box.size[0] / 2 + 1))[:2]
             choices = [*inside, *list(around(name, box.size[1] / 2 + 1))[2:4], *beside]
-            names += room.place(text for text in choices if is_clear(text, index))
+            names += room.place(text for text in choices if is_clear(text, index)) or _within(solid.name, box, room)
     return names
+
+
+def _within(name: str, box: Box, room: Room) -> list[Text]:
+    """A name in small letters, a word to a line, if that fits the box."""
+    words = one_line(name).split()
+    rises = ((len(words) - 1) / 2 - np.arange(len(words))) * 1.6 * SMALL
+    lines = [
+        Text(word, box.centre + np.array([0, y]), SMALL, CENTRE, pen=pens.LABEL)
+        for word, y in zip(words, rises, strict=True)
+    ]
+    if not all(box.holds(text.outline).all() and room.is_free(text.outline) for text in lines):
+        return []
+    room.take(box.corners)
+    return lines
 
 
 def row_numbers(subject: Subject, view: View, room: Room) -> list[Text]:

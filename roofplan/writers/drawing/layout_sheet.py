@@ -41,14 +41,16 @@ def details_of(subject: Subject, whole: View, scale: Scale) -> list[View]:
 
 def key_plan(whole: View, details: Sequence[View], number: str, room: Room) -> list[Mark]:
     """Where each detail sheet lies."""
-    marks: list[Mark] = []
-    for index, detail in enumerate(details, 1):
-        core = whole.to_paper(detail.core)
+    cores = [whole.to_paper(detail.core) for detail in details]
+    tree = shapely.STRtree([shapely.Polygon(core) for core in cores])
+    marks: list[Mark] = [Lines(pens.DETAIL, cores, closed=True)] if cores else []
+    for index, core in enumerate(cores, 1):
         box = Box.around(core)
         name = Text(f"{number}.{index}", box.centre, 3, CENTRE, pen=pens.DETAIL, bold=True, masked=True)
-        spots = [name, *labels.around(name, 5, 10)]
-        beside = [] if box.size.min() > 45 else list(labels.around(name, *(box.size / 2 + 2)))
-        marks += [Lines(pens.DETAIL, [core], closed=True), *room.place([*beside, *spots])]
+        # A small building's number stands beside it, so as not to hide it. A tile's must stand inside.
+        is_alone = len(tree.query(shapely.Polygon(core), "dwithin", 1)) == 1
+        beside = labels.around(name, *(box.size / 2 + 2)) if is_alone and box.size.min() < 45 else ()
+        marks += room.place([*beside, name, *labels.around(name, 3)])
     return marks
 
 
@@ -60,11 +62,13 @@ def layout_sheets(subject: Subject) -> Iterator[Sheet]:
     if complete and (not details or len(pen.drawn) <= _MOST_FIGURES_AT_SMALL_SCALE):
         yield _layout_sheet(subject, "1", whole, pen, complete=True)
         return
+    key = []
     if details:
         pen = Dimensioner(Room(whole.box.grown(-1)), subject.units)
+        key = key_plan(whole, details, "1", pen.room)
         if len(subject.buildings) == 1:
             set_out(subject, whole, pen, lengths_at=None)
-    yield _layout_sheet(subject, "1", whole, pen, key=key_plan(whole, details, "1", pen.room))
+    yield _layout_sheet(subject, "1", whole, pen, key=key)
     for index, view in enumerate(details, 1):
         yield _layout_sheet(subject, f"1.{index}", view, _dimensioned(subject, view)[0])
     yield from schedule_sheets(subject, first=len(details) + 1)
@@ -120,11 +124,12 @@ def _array_facts(subject: Subject, view: View) -> list[tuple[str, str]]:
 
 
 def _layout_notes(subject: Subject, complete: bool) -> list[str]:
-    notes = [captions.DISCLAIMER, f"Dimensions are in {captions.UNIT_NAMES[subject.units]}. Check them on site."]
+    notes = [captions.DISCLAIMER, *captions.rules_applied(subject.layout)]
+    notes += [f"Dimensions are in {captions.UNIT_NAMES[subject.units]}. Check them on site."]
     if any(roof.plane.slope for roof in subject.layout.roofs):
         notes.append("The view is from above, but dimensions on a pitched plane are along its surface.")
     if subject.rows:
         notes.append("Pitches are from the front edge of one row to that of the next.")
         repeats = "A run without figures repeats the one in front."
         notes.append(repeats if complete else "The row schedule gives every run's place from the datum x, y.")
-    return [*notes, *captions.rules_applied(subject.layout)]
+    return notes

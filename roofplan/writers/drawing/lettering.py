@@ -30,9 +30,11 @@ def one_line(text: str) -> str:
 
 
 def shortened(text: str, width: float, height: float, *, bold: bool = False) -> str:
-    text = one_line(text)[:400]
-    while len(text) > 1 and text_width(text, height, bold) > width:
-        text = text[:-2] + "…"
+    """Cut in the middle if need be, since long names often differ only at their ends."""
+    whole = text = one_line(text)
+    keep = min(len(whole) // 2, 200)
+    while keep and text_width(text, height, bold) > width:
+        text, keep = f"{whole[:keep]}…{whole[len(whole) - keep + 1 :]}", keep - 1
     return text
 
 

@@ -117,7 +117,9 @@ def _chain_line(
     """The x of the clearest line beside these rows, and the x of each row's end that is nearest to it."""
     choices, zoom = [], view.scale.mm_per_metre
     marked = {0, *(last for _, last in at_even_pitch([row[0].front for row in shown]))}
-    for side, xs in ((1, [row[-1].right for row in shown]), (-1, [row[0].left for row in shown])):
+    spots = [np.array([(x, run.front) for run in row for x in (run.left, run.right)]) for row in shown]
+    ends = [row[view.box.holds(view.to_paper(rows.to_site(row, shown[0][0].lift))), 0] for row in spots]
+    for side, xs in ((1, [float(row.max()) for row in ends]), (-1, [float(row.min()) for row in ends])):
         for offset in (7, 10, 12.5, 3.5, 16, 20):
             x = side * (max(side * end for end in xs) + offset / zoom)
             strip = band(_on_paper(rows, view, [(x, shown[0][0].front), (x, shown[-1][0].back)], 0), pen.height)

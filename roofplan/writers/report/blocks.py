@@ -16,6 +16,8 @@ from roofplan.writers.drawing import svg
 from roofplan.writers.drawing.marks import Mark
 
 _MOST_OPEN_ROWS = 45
+_MOST_SHAPES = 2000
+"""A chart with more is smaller as pixels."""
 _NUMBER = re.compile(r"[-−+]?[\d,.]*\d.{0,14}|")
 
 
@@ -59,6 +61,9 @@ class Chart:
 
     @classmethod
     def of(cls, title: str, figure: Figure) -> "Chart":
+        for collection in (collection for axes in figure.axes for collection in axes.collections):
+            if len(collection.get_paths()) > _MOST_SHAPES:
+                collection.set_rasterized(True)
         buffer = io.BytesIO()
         figure.savefig(buffer, format="svg", dpi=160, metadata={"Date": None, "Creator": None})
         return cls(title, base64.b64encode(buffer.getvalue()).decode())

@@ -50,7 +50,8 @@ def sizing(plan: Plan) -> Chapter | None:
         for step in sized.steps
     ]
     working = Table("The working", ("Step", "Equation", "With its numbers", "Result"), steps)
-    return Chapter("sizing", "Sizing", [Facts(facts), working])
+    caution = ["A yield here is the method's own estimate. The Energy chapter works it out hour by hour."]
+    return Chapter("sizing", "Sizing", [Facts(facts), working, *(caution if plan.production else [])])
 
 
 def wiring(plan: Plan) -> Chapter | None:
