@@ -6,10 +6,12 @@ from collections.abc import Iterator, Sequence
 
 from roofplan.electrical.cables import Run, choose_cable
 from roofplan.electrical.protection import is_available
-from roofplan.electrical.result import Device, String
+from roofplan.electrical.result import Cable, Device, String
 from roofplan.electrical.stringing import Scheme
 from roofplan.site.findings import Finding, Severity
 from roofplan.site.model import Site
+
+_LARGEST_IN_A_CONNECTOR = 10  # mm²
 
 
 def cable_findings(names: Sequence[str], runs: Sequence[Run], *, severity: Severity = "error") -> Iterator[Finding]:
@@ -38,6 +40,18 @@ def cable_findings(names: Sequence[str], runs: Sequence[Run], *, severity: Sever
                 f"No fuse or breaker reaches the {bare[0][1].duty.fuse:,.0f} A that {bare[0][0]} needs.{_others(bare)}"
             )
             yield Finding("no-fuse", severity, message, "Raise the voltage, or share the load among smaller units.")
+
+
+def thick_string_findings(cables: Sequence[Cable]) -> Iterator[Finding]:
+    strings = [cable for cable in cables if cable.kind == "string"]
+    if thick := [cable for cable in strings if cable.area * cable.parallel > _LARGEST_IN_A_CONNECTOR]:
+        longest = max(thick, key=lambda cable: cable.length)
+        message = (
+            f"{len(thick):,} of the {len(strings):,} string cables are too thick for module connectors, and must be "
+            f"spliced: {longest.id} is {longest.size} and {longest.length:,.0f} m long."
+        )
+        remedy = "Put equipment nearer (electrical.equipment takes a list), or plan far-apart buildings one by one."
+        yield Finding("string-cable-thick", "warning", message, remedy)
 
 
 def _needs(run: Run) -> str:

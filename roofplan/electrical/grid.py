@@ -38,7 +38,7 @@ class Grid:
     """
 
     def __init__(self, roof: RoofLayout, corners: Floats, clear: BaseGeometry, exit_point: Floats) -> None:
-        self.plane = roof.plane
+        self._roof = roof
         self.axes = row_axes(corners[0] if len(corners) else shapely.get_coordinates(roof.outline))
         self._clear = self._turned(clear.buffer(_TOLERANCE, join_style="mitre"))
         shapely.prepare(self._clear)
@@ -51,10 +51,10 @@ class Grid:
         self._us = _lines(self._exit[0], [walkways[:, 0], edges[:, 0], centres[:, 0]])
         self._vs = _lines(self._exit[1], [centres[:, 1], walkways[:, 1], edges[:, 1]], exact=centres[:, 1])
         self._size = len(self._us) * len(self._vs)
-        self._root = int(self._nodes(self._exit))
+        self._root = self._node_by(self._exit)
         self._used: set[int] = set()
         self.crossings: list[Floats] = []
-        """Where a way that was handed out leaves the clear area."""
+        """Where a way that was handed out crosses an obstacle or leaves the roof."""
 
     def distances(self, points: Floats) -> Floats:
         """Metres from points to the exit."""
@@ -67,7 +67,7 @@ class Grid:
     def way_out(self, point: Floats) -> Floats:
         """Corners on the roof, from under `point` to the exit."""
         start = point[:2] @ self.axes
-        nodes = _walk(self._parent_list, int(self._nodes(start)))
+        nodes = _walk(self._parent_list, self._node_by(start))
         self._used.update(nodes)
         return self._lifted(self._through(start, nodes, self._exit))
 
@@ -78,7 +78,7 @@ class Grid:
             way = np.array([start, corner, end])
             if self._clear.covers(shapely.linestrings(way)) or np.abs(end - start).sum() < _TOLERANCE:
                 return self._lifted(way)
-        source, target = int(self._nodes(start)), int(self._nodes(end))
+        source, target = self._node_by(start), self._node_by(end)
         for limit in (3 * np.abs(end - start).sum() + 20, np.inf):
             costs, parents = dijkstra(self._graph, indices=target, return_predecessors=True, limit=limit)
             if np.isfinite(costs[source]):
@@ -158,6 +158,17 @@ class Grid:
         column = np.searchsorted((us[1:] + us[:-1]) / 2, points[..., 0])
         return np.searchsorted((vs[1:] + vs[:-1]) / 2, points[..., 1]) * len(us) + column
 
+    def _node_by(self, point: Floats) -> int:
+        """The nearest node, or the nearest of those round it that is clear, if it lies over an edge."""
+        node = self._nodes(point[None])
+        if not shapely.intersects_xy(self._clear, self._points(node)).all():
+            around = node + np.add.outer(np.array([-1, 0, 1]) * len(self._us), [-1, 0, 1]).ravel()
+            around = around[(around >= 0) & (around < self._size)]
+            clear = around[shapely.intersects_xy(self._clear, self._points(around))]
+            if len(clear):
+                return int(clear[np.abs(self._points(clear) - point).sum(axis=1).argmin()])
+        return int(node[0])
+
     def _points(self, nodes: Ints) -> Floats:
         row, column = np.divmod(nodes % self._size, len(self._us))
         return np.column_stack([self._us[column], self._vs[row]])
@@ -170,13 +181,13 @@ class Grid:
         turns = self._points(path[np.r_[True, np.abs(np.diff(path)) == self._size] | (path == path[-1])])
         way = np.vstack([start, (turns[0, 0], start[1]), turns, (turns[-1, 0], end[1]), end])
         if not self._clear.covers(line := shapely.LineString(way)):
-            outside = line.difference(self._clear)
+            outside = line.difference(self._turned(clear_area(self._roof, 0)))
             if outside.length > _NEAREST_LINES:
                 self.crossings.append(shapely.get_coordinates(outside)[0] @ self.axes.T)
         return way
 
     def _lifted(self, points: Floats) -> Floats:
-        return self.plane.lift(points @ self.axes.T)
+        return self._roof.plane.lift(points @ self.axes.T)
 
     def _turned(self, shape: BaseGeometry) -> BaseGeometry:
         return shapely.transform(shape, lambda xy: xy @ self.axes)

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 from shapely import Polygon
+from shapely.geometry.base import BaseGeometry
 
 from roofplan.electrical.grid import Grid, clear_area
 from roofplan.electrical.groups import row_axes
@@ -14,6 +15,7 @@ from roofplan.layout.result import Layout
 from roofplan.site.frame import Floats
 
 _TOUCHING = 0.5
+_ELBOW_ROOM = 0.6
 _TOO_NEAR_TO_SQUARE = 0.5
 
 
@@ -79,7 +81,7 @@ class Router:
     def _find_exit(self, index: int) -> _Exit:
         roof, modules = self.layout.roofs[index], self.layout.modules
         clear = clear_area(roof, self._clearance)
-        start = roof.plane.lift(nearest_point(clear, self.target))
+        start = roof.plane.lift(_doorway(clear, self.target))
         grid = Grid(roof, modules.corners[modules.roof == index], clear, start)
         edge = roof.plane.lift(nearest_point(roof.outline, self.target))
         if (following := self._roof_in_the_way(index, edge)) is None:
@@ -87,7 +89,7 @@ class Router:
             onward = joined(np.array([start, edge]), square_route(foot, self.target, self.layout))
             return _Exit(grid, onward, route_length(onward), index)
         other, way = self.layout.roofs[following], self._exit(following)
-        entry = other.plane.lift(nearest_point(clear_area(other, self._clearance), edge))
+        entry = other.plane.lift(_doorway(clear_area(other, self._clearance), edge))
         step = np.array([start, edge, other.plane.lift(edge), entry])
         return _Exit(grid, joined(step, way.grid.way_out(entry), way.onward), route_length(step), way.last_roof)
 
@@ -98,8 +100,18 @@ class Router:
         return int(nearer[self._apart[nearer].argmin()]) if len(nearer) else None
 
 
-def nearest_point(shape: shapely.Geometry, point: Floats) -> Floats:
+def nearest_point(shape: BaseGeometry, point: Floats) -> Floats:
     return shapely.get_coordinates(shapely.shortest_line(shape, shapely.Point(point[:2])))[0]
+
+
+def _doorway(clear: BaseGeometry, point: Floats) -> Floats:
+    """The point of `clear` nearest to `point`, but back from a corner too sharp for square turns to reach."""
+    nearest = nearest_point(clear, point)
+    round_it = shapely.Point(nearest).buffer(_ELBOW_ROOM)
+    if round_it.intersection(clear).area > 0.22 * round_it.area or (inner := clear.buffer(-_ELBOW_ROOM)).is_empty:
+        return nearest
+    further_in = nearest_point(inner, nearest)
+    return further_in if clear.buffer(0.01).covers(shapely.LineString([nearest, further_in])) else nearest
 
 
 def wall_axes(outlines: list[Polygon], point: Floats) -> Floats:

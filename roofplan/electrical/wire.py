@@ -101,6 +101,7 @@ def _wired(
         *checks.input_findings(site, scheme, strings),
         *checks.device_findings(site, scheme, circuits.devices),
         *checks.cable_findings([f"Cable {cable.id}" for cable in circuits.cables], circuits.runs),
+        *checks.thick_string_findings(circuits.cables),
         *route_findings(site, sizing, scheme, strings, routers),
         *bank_findings(site, sizing, circuits.cables),
     )

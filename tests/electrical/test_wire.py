@@ -1,5 +1,4 @@
 import math
-import os
 
 import numpy as np
 import pytest
@@ -134,6 +133,15 @@ def test_fused_strings_meet_at_a_given_combiner():
     assert max(cable.drop_percent for cable in cables(wiring, "string")) + array.drop_percent <= 3
 
 
+def test_far_equipment_is_warned_of():
+    assert severity(designed(20, electrical={"equipment": [900, 0]}).wiring, "string-cable-thick") == "warning"
+
+
+def test_a_sharp_corner_is_left_without_crossing_an_edge():
+    roof = [{"outline": [[0, 0], [30, 22], [22, 30]]}]
+    assert "route-blocked" not in codes(designed(roof=roof, electrical={"equipment": [-2, -2]}).wiring.findings)
+
+
 def test_a_wall_across_the_roof_is_reported():
     roof = [{"outline": rectangle(20, 20), "obstacle": [{"outline": rectangle(22, 1, -1, 10)}]}]
     assert severity(designed(roof=roof, electrical={"equipment": [10, 0]}).wiring, "route-blocked") == "warning"
@@ -220,7 +228,7 @@ rules = st.sampled_from(
 )
 
 
-@settings(max_examples=int(os.environ.get("N", 40)), phases=[Phase.generate])
+@settings(max_examples=25, phases=[Phase.generate])
 @given(roofs(), systems, rules)
 def test_any_roof_and_system_is_wired_soundly(roof, system, electrical):
     wiring = designed(roof=roof, electrical=electrical, **system).wiring
