@@ -1,6 +1,7 @@
 """The one place where bytes are read and decoded."""
 
 import codecs
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -9,6 +10,8 @@ from roofplan.site.limits import MAX_FILE_BYTES, MAX_TEXT_BYTES
 
 _BLOCK_BYTES = 1 << 18
 _HEAD_BYTES = 1 << 14
+_STRAY = re.compile("[\udc80-\udcff]")
+_WINDOWS_PAGES = (*(f"cp{number}" for number in range(1250, 1259)), "cp874", "cp932", "cp949", "cp950", "gb18030")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -88,7 +91,7 @@ def decode(data: bytes, place: object) -> str:
     """Text with \\n line ends, from UTF-8, UTF-16, UTF-32 or a legacy code page."""
     encoding = _encoding_of(data)
     try:
-        text = data.decode(encoding)
+        text = data.decode(encoding) if encoding else _with_stray_bytes(data) or data.decode(_code_page(data))
     except UnicodeDecodeError as error:
         cause = f"byte {error.start} is not valid {encoding}; the file may be cut short."
         raise InputError(place, cause, "Save it again as UTF-8.") from None
@@ -97,18 +100,15 @@ def decode(data: bytes, place: object) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
 
 
-def _encoding_of(data: bytes) -> str:
+def _encoding_of(data: bytes) -> str | None:
+    """The Unicode encoding, if it is one."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
     head = data[:4096]
     if head.count(0) > len(head) / 4:
         return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    try:
-        data.decode("utf-8")
-    except UnicodeDecodeError:
-        return _code_page(data)
-    return "utf-8"
+    return "utf-8" if _decodes(data, "utf-8") else None
 
 
 def _code_page(data: bytes) -> str:
@@ -118,5 +118,25 @@ def _code_page(data: bytes) -> str:
         return "cp1252"
     from charset_normalizer import from_bytes
 
-    best = from_bytes(data).best()
+    # The detector is shown only the words in doubt, and asked only about the code pages that Windows saves in.
+    words = b" ".join(re.findall(rb"[A-Za-z]{0,20}(?:[\x80-\xff][@-~]{0,20})+", data[:200_000]))
+    fitting = [page for page in _WINDOWS_PAGES if _decodes(data, page)]
+    best = from_bytes(words, cp_isolation=fitting).best() if fitting else None
     return best.encoding if best else "latin-1"
+
+
+def _decodes(data: bytes, encoding: str) -> bool:
+    try:
+        data.decode(encoding)
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def _with_stray_bytes(data: bytes) -> str | None:
+    """UTF-8 into which a few Western bytes have been pasted, or None if it is not that."""
+    text = data.decode("utf-8", errors="surrogateescape")
+    strays = len(_STRAY.findall(text))
+    if len(text) - len(text.encode("ascii", errors="ignore")) - strays < 4 * strays - 3:
+        return None
+    return _STRAY.sub(lambda stray: bytes([ord(stray[0]) - 0xDC00]).decode("cp1252", errors="replace"), text)

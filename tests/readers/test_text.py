@@ -23,6 +23,10 @@ def test_a_cyrillic_code_page_is_detected():
     assert decode(text.encode("cp1251"), "a") == text
 
 
+def test_one_stray_byte_does_not_spoil_utf_8():
+    assert decode("Café Süd ".encode() + b"20\xb0", "a") == "Café Süd 20°"
+
+
 def test_a_dos_end_mark_and_a_doubled_byte_order_mark_are_dropped():
     assert decode(codecs.BOM_UTF8 * 2 + b"x = 1\n\x1a", "a") == "x = 1\n"
 

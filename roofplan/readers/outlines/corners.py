@@ -100,6 +100,9 @@ def _outlines(table: Table, rows: list[Row], axes: list[int], others: dict[str, 
     names = [name := row.cell(naming) or name for row in rows]  # a name may be given on its first row only
     for name, run in groupby(zip(names, rows, strict=True), key=lambda pair: pair[0]):
         own = [row for _, row in run]
+        if len(own) < 3:
+            cause = f"the outline{f' {name!r}' * bool(name)} has only {len(own)} of the three corners that it needs."
+            raise InputError(table.place(own[0]), cause, "Keep each outline's rows together, under one name.")
         properties = {key: value for key, column in others.items() if (value := _shared_value(own, column))}
         points = [[table.number(row, column, mark) for column in axes] for row in own]
         fields = {"properties": properties, "id": name, "layer": properties.get("layer", "")}
@@ -112,7 +115,9 @@ def _outlines(table: Table, rows: list[Row], axes: list[int], others: dict[str, 
 
 def _repeats(rows: list[Row], column: int) -> bool:
     """Whether a column names outlines rather than single corners."""
-    return 0 < len({row.cell(column) for row in rows} - {""}) <= len(rows) / 3
+    names = [row.cell(column) for row in rows]
+    threes = zip(names, names[1:], names[2:], strict=False)
+    return any(first and {second, third} <= {first, ""} for first, second, third in threes)
 
 
 def _shared_value(rows: list[Row], column: int) -> str:

@@ -117,22 +117,30 @@ def _bridges(edges: np.ndarray, reach: float, grid: float) -> list[shapely.LineS
     """A short line from each free end to the nearest free end within `reach`, or else to the nearest edge."""
     ends, owners = _free_ends(edges)
     points = np.asarray(shapely.points(ends))
-    end_tree, edge_tree = shapely.STRtree(points), shapely.STRtree(edges)
+    ends_near = _near(points, points, reach, np.arange(len(points)))
+    edges_near = _near(points, edges, reach, owners)
     bridges = []
-    for index, (end, owner) in enumerate(zip(ends, owners, strict=True)):
-        if edges[owner].length <= reach:
+    for index in sorted({*ends_near, *edges_near}):
+        if edges[owners[index]].length <= reach:
             continue  # the stub where two lines overshoot a corner
-        point = points[index]
-        near_ends = [n for n in end_tree.query(point, "dwithin", reach) if n != index]
-        near_edges = [n for n in edge_tree.query(point, "dwithin", reach) if n != owner]
+        end, point, near_ends = ends[index], points[index], ends_near.get(index)
         if near_ends:
             bridges.append(shapely.LineString([end, min(ends[near_ends], key=lambda other: np.hypot(*(other - end)))]))
-        elif near_edges:
-            link = shapely.shortest_line(point, min(edges[near_edges], key=point.distance))
+        else:
+            link = shapely.shortest_line(point, min(edges[edges_near[index]], key=point.distance))
             # It goes a little past the edge, so that the two surely cross.
             past = (np.array(link.coords[1]) - end) * (1 + 3 * grid / max(link.length, grid))
             bridges.append(shapely.LineString([end, end + past]))
     return bridges
+
+
+def _near(points: np.ndarray, others: np.ndarray, reach: float, own: np.ndarray) -> dict[int, list[int]]:
+    """For each point that has any, the `others` within `reach`, apart from its `own`."""
+    found: dict[int, list[int]] = {}
+    pairs = shapely.STRtree(others).query(points, "dwithin", reach)
+    for point, other in pairs[:, own[pairs[0]] != pairs[1]].T.tolist():
+        found.setdefault(point, []).append(other)
+    return found
 
 
 def _free_ends(edges: np.ndarray) -> tuple[Floats, np.ndarray]:

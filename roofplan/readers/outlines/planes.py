@@ -8,15 +8,16 @@ import numpy as np
 import shapely
 from shapely import Polygon
 
-from roofplan.readers.outlines.feature import Feature, as_text
+from roofplan.readers.outlines.feature import Census, Feature, as_text
 from roofplan.readers.outlines.notes import Notes
 from roofplan.readers.outlines.placing import Piece, Selection
-from roofplan.readers.outlines.properties import Quantity, source_of, value_of
+from roofplan.readers.outlines.properties import USUAL_NAMES, Quantity, source_of, value_of
 from roofplan.readers.outlines.roles import is_land
 from roofplan.site.errors import InputError
 from roofplan.site.findings import Finding
 from roofplan.site.frame import Floats, GeoFrame
 from roofplan.site.roof import Roof
+from roofplan.site.sources import PropertyNames
 
 _DRAINAGE_FALL_DEG = 3
 """A measured slope below this is a flat roof's fall."""
@@ -67,6 +68,11 @@ def read_planes(selection: Selection, entry: Roof, geo: GeoFrame | None, notes: 
     return kept
 
 
+def _has_slopes(census: Census, names: PropertyNames) -> bool:
+    """Whether the file sets out to give slopes. In OpenStreetMap, a few buildings have one and the rest never do."""
+    return bool(names.slope or census.properties.intersection(USUAL_NAMES["slope"]) - {"roof:angle"})
+
+
 def fit_plane(points: Floats) -> tuple[float, float, float]:
     """The slope and downhill azimuth, in degrees, of the best plane through `points`, and the worst miss in z."""
     centred = points - points.mean(axis=0)
@@ -109,7 +115,7 @@ class _PlaneReader:
             plane.keys["height"] = height
         elif "height" not in typed:
             plane.altitude = float(piece.shell[:, 2].min()) if has_z else self._property("lowest")
-        self._warn_if_rim(piece.polygon)
+        self._remark_on_inner_lines(plane.polygon)
         return plane
 
     def _face(self, plane: Plane, shell: Floats | None) -> None:
@@ -154,6 +160,8 @@ class _PlaneReader:
                     "altitudes show a pitch, but the file does not say which way it falls."
                 )
                 self._say("slope-assumed", message, _GIVE_SLOPE)
+        elif source_of("facing", self.feature, names) or _has_slopes(self.selection.file.census, names):
+            self._say("slope-assumed", "taken as flat: its slope property is empty or missing.", _GIVE_SLOPE)
         elif as_text(tags.get("roof:shape")).lower() not in ("", "flat"):
             self._say("slope-assumed", "taken as flat: tagged as pitched, but with no roof:angle.", _GIVE_SLOPE)
 
@@ -169,7 +177,7 @@ class _PlaneReader:
         self.notes.about(self.selection.file.path.name, self.feature.id, arrows)
         return Polygon(polygon.exterior, kept)
 
-    def _warn_if_rim(self, polygon: Polygon) -> None:
+    def _remark_on_inner_lines(self, polygon: Polygon) -> None:
         if (rim := self.feature.rim * self.selection.reference.metres_per_unit) >= 0.005:
             remedy = "If the inner is a parapet's, give parapet, and a setback that clears it."
             self._say("double-edge", f"a second line runs {rim:.2f} m inside the edge; the outer is taken.", remedy)
@@ -178,6 +186,12 @@ class _PlaneReader:
                 "If the inner line is a parapet's, pick that outline with --feature; `roofplan inspect` gives its id."
             )
             self._say("only-a-rim", f"its holes leave only a rim under {_NARROWEST_M:g} m wide.", remedy)
+        elif polygon.interiors and self.selection.file.format == "DXF":
+            remedy = (
+                "If the outer one is a plot or a sheet's border, pick the roof with --feature; see `inspect --all`."
+            )
+            holes = Finding("holes", "info", "the outlines inside are taken as holes.", remedy)
+            self.notes.about(self.selection.file.path.name, self.feature.id, holes)
 
     def _property(self, quantity: Quantity) -> float | None:
         if self.selection.file.format == "CityJSON" and not getattr(self.entry.properties, quantity, None):

@@ -39,6 +39,7 @@ def test_a_column_parts_the_outlines_and_others_are_properties(tmp_path):
     ("text", "message"),
     [
         ("\n".join(f"{lat},{lon}" for lon, lat in DEGREES), "latitude or longitude comes first"),
+        ("roof,x,y\nhal,0,0\nhall,9,0\nhall,9,9\nhall,0,9", "line 2.*'hal' has only 1"),
         ("1,0,0\n2,20,0\n3,20,12", "header"),
         ("x,y\n0,0\n20,5,0\n20,12", "line 3.*more cells"),
         ("x,y\n0,0\n20,o\n20,12", "line 3, column 2"),

@@ -1,8 +1,10 @@
 import math
 from itertools import pairwise
 
+import ezdxf
 import numpy as np
 import pytest
+import shapely
 from pytest import approx
 
 from roofplan.site.errors import InputError
@@ -98,7 +100,7 @@ def test_a_polyline_without_the_closed_flag(tmp_path, points):
     space.add_lwpolyline(rectangle(2, 2, 5, 5), close=True)
     site = read(saved(document, tmp_path))
     assert areas(site) == [236]
-    assert bool(site.origin.findings) == (points[-1] != points[0])
+    assert bool(said(site, "outline-repaired")) == (points[-1] != points[0])
 
 
 def test_loose_lines_with_gaps_overshoots_a_ridge_and_a_stray(tmp_path):
@@ -221,3 +223,17 @@ def test_a_drawing_cut_short_is_not_read_in_part(tmp_path):
 def test_a_dwg_is_told_how_to_convert(tmp_path, name):
     with pytest.raises(InputError, match=r"DWG.*Save it as DXF"):
         read(written(tmp_path / name, b"AC1032" + bytes(100)))
+
+
+def test_the_layout_overlays_its_source_and_opens_on_the_roof(run, tmp_path):
+    corners = np.multiply(rectangle(20, 12, 500_000, 4_400_000), 1000)
+    document, space = drawing(4)
+    space.add_lwpolyline(corners, close=True)
+    result = run("layout", saved(document, tmp_path), "--lat", 40, "--north", 30, "--only", "dxf", "-o", "out")
+    assert result.exit_code == 0
+    drawn = ezdxf.readfile(tmp_path / "out/layout.dxf")
+    (outline,) = drawn.modelspace().query('LWPOLYLINE[layer=="ROOF"]')
+    assert shapely.Polygon(outline.get_points("xy")).hausdorff_distance(shapely.Polygon(corners)) < 1
+    assert drawn.units == 4
+    assert shapely.Polygon(corners).contains(shapely.Point(*drawn.viewports.get("*Active")[0].dxf.center.vec2))
+    assert areas(read(tmp_path / "out/layout.dxf")) == approx([240], rel=1e-4)

@@ -67,6 +67,7 @@ def test_corner_heights_in_one_plane_give_the_slope(tmp_path):
     ("ring", "properties"),
     [
         ([[0, 0, 5], [20, 0, 9], [20, 12, 5], [0, 12, 9]], {}),
+        (ROOF, {"slope": "n/a", "facing": 90}),
         (ROOF, {"ALTI_MIN": 400, "ALTI_MAX": 405}),
         (ROOF, {"building": "house", "roof:shape": "gabled"}),
     ],

@@ -66,3 +66,9 @@ def test_one_bad_outline_among_good_ones_is_left_out_unless_it_is_named(tmp_path
 def test_an_obstacle_that_crosses_itself_is_taken_at_its_widest(tmp_path):
     site = read(geojson(tmp_path, feature(rectangle(40, 40, -5, -5)), feature(BOW_TIE, role="obstacle")))
     assert shape(site.roof[0].obstacle[0]).area == approx(240, rel=1e-4)
+
+
+def test_an_outline_with_too_many_corners_is_refused(tmp_path):
+    text = json.dumps({"type": "Polygon", "coordinates": [[[25, 60]] * 100_001]})
+    with pytest.raises(InputError, match="limit is 100,000"):
+        read(written(tmp_path / "roof.json", text))
