@@ -49,7 +49,7 @@ def reference_text() -> str:
     parts = [_INTRODUCTION, *_sections(Site, "", "Top level", seen)]
     for model, title in _SHARED.items():
         parts.append(f"## {title}\n\n{_table(model, list(model.model_fields))}")
-        parts += _nested(model, list(model.model_fields), "", seen)
+        parts += _nested(model, list(model.model_fields), "roof.", seen)
     return "\n".join(parts)
 
 
@@ -76,9 +76,9 @@ def _nested(model: type[BaseModel], keys: list[str], path: str, seen: dict[type[
 def _table(model: type[BaseModel], keys: list[str]) -> str:
     properties = model.model_json_schema()["properties"]
     rows = [
-        f"| `{key}` | {_default(field)} | {' '.join((field.description or '').split())}{_choices(properties[key])} |\n"
+        f"| `{key}` | {_default(field)} | {' '.join(field.description.split())}{_choices(properties[key])} |\n"
         for key, field in model.model_fields.items()
-        if key in keys and not any(models_in(field.annotation))
+        if key in keys and field.description
     ]
     return "| key | default | meaning |\n|---|---|---|\n" + "".join(rows) if rows else ""
 
@@ -86,7 +86,9 @@ def _table(model: type[BaseModel], keys: list[str]) -> str:
 def _default(field: FieldInfo) -> str:
     if field.is_required():
         return "required"
-    return "" if field.default_factory or field.default in (None, (), "") else f"`{json.dumps(field.default)}`"
+    if field.default_factory or isinstance(field.default, BaseModel):
+        return ""
+    return "" if field.default in (None, (), "") else f"`{json.dumps(field.default)}`"
 
 
 def _choices(schema: dict[str, Any]) -> str:

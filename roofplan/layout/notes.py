@@ -153,6 +153,9 @@ def _facing(site: Site, roof: RoofLayout, surface: Surface, modules: Modules) ->
     if rack.mounting == "flush" and settings.tilt is not None and abs(settings.tilt - rack.tilt) > 0.1:
         message = f"tilt = {settings.tilt:g} does not apply to flush modules, which lie with the roof."
         yield Finding("tilt-unused", "info", message, 'Set mounting = "tilted" to raise them.')
+    if len(modules) % rack.modules_deep:
+        message = f"The count leaves part of a rack empty on roof '{roof.name}', whose racks are {rack.modules_deep} modules deep."
+        yield Finding("part-rack", "info", message, f"Ask for a multiple of {rack.modules_deep}.")
     tilt, azimuth = modules.tilts[0], modules.azimuths[0]
     if rack.mounting == "tilted" and tilt and abs((azimuth - rack.azimuth + 180) % 360 - 180) > 1:
         message = (

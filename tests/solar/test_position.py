@@ -42,13 +42,17 @@ def test_guptipara_noon_sun_is_the_published_one():
 @pytest.mark.parametrize("latitude", [0, 8, -40, 60, 75, -90])
 @pytest.mark.parametrize("hours", [(9, 15), (12, 12), (5, 11), (0, 24)])
 def test_the_window_bounds_every_shadow_of_the_year(latitude, hours):
-    suns = position.sun_vector(latitude, np.linspace(-23.445, 23.445, 41)[:, None], np.linspace(*hours, 3001))
+    suns = position.sun_vector(latitude, np.linspace(-23.445, 23.445, 201)[:, None], np.linspace(*hours, 401))
     suns = suns[suns[..., 2] >= np.sin(np.radians(10))]
-    rim = sun_window(latitude, hours, 10).vectors.reshape(-1, 3)
+    window = sun_window(latitude, hours, 10)
+    rim = window.vectors.reshape(-1, 3)
     ways = np.array([[np.cos(angle), np.sin(angle)] for angle in np.arange(0, 6.28, 0.3)]).T
     reach, sampled = ((each[:, :2] / each[:, 2:] @ ways).max(axis=0) for each in (rim, suns))
     assert (reach >= sampled - 2e-3).all()
-    assert (reach <= sampled + 0.15).all()
+    # Nor does it overreach: every sun on its rim is one of that year and those hours.
+    assert hours[0] <= window.hours.min() <= window.hours.max() <= hours[1]
+    assert abs(window.declinations).max() < 23.45
+    assert position.altitude(latitude, window.declinations, window.hours[:, None]).min() > 10 - 1e-6
 
 
 def test_exposure_ranks_the_equator_side_first_in_both_hemispheres():
