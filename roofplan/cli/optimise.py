@@ -71,12 +71,15 @@ def _print_summary(result: "Recommendation", document: dict[str, Any]) -> None:
         print_headline(f"{result.site.name}: NO DESIGN meets the limits.")
         print_table([("Searched", _searched(document["search"]))])
         return
-    per_kwh = "" if best["per_kwh"] is None else f", {money.price(best['per_kwh'])} a kWh"
-    print_headline(
-        f"{result.site.name}: {best['kind']} is cheapest, at {money.total(best['net_present'])} net present{per_kwh}."
-    )
+    cost = result.winner.cost
+    each = "" if cost.per_kwh_with_grid is None else f", {money.price(cost.per_kwh_with_grid)} a kWh"
+    total = money.total(cost.net_present_with_grid)
+    print_headline(f"{result.site.name}: {best['kind']} is cheapest, at {total} net present{each}.")
     rows = [("Build", _parts(best)), *([("Rack", _rack(best))] if best["modules"] else [])]
-    if (grid := grid_alone(result.ranking, result.winner.cost)) is not None:
+    if result.site.kind != "off-grid":
+        system, bills = map(money.total, (cost.net_present, cost.net_present_with_grid - cost.net_present))
+        rows.append(("Of that cost", f"{system} for the system, {bills} for grid bills less sales"))
+    if (grid := grid_alone(result.ranking, cost)) is not None:
         rows.append(("Grid alone", f"{money.total(grid)} net present"))
     if len(result.ranking.curve) > 1:
         rows.append(("By shortage", _curve(result.ranking, money)))
@@ -130,8 +133,8 @@ def _print_kinds(rows: list[dict[str, Any]], money: "Currency") -> None:
         (
             row["kind"],
             *(f"{row[key]:,}" for key in counted),
-            money.digits(row["net_present"]),
-            "" if row["per_kwh"] is None else money.price_digits(row["per_kwh"]),
+            money.digits(row["net_present_with_grid"]),
+            "" if row["per_kwh_with_grid"] is None else money.price_digits(row["per_kwh_with_grid"]),
             f"{row['unmet_share']:.1%}",
             f"{row['renewable_share']:.0%}",
         )

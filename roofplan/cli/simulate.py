@@ -111,7 +111,8 @@ def _rows(plan: "Plan", year: "Simulation") -> Iterator[tuple[str, str]]:
         yield "Grid", f"{year.bought_kwh:,.0f} kWh bought, {year.sold_kwh:,.0f} sold"
     if year.battery_kwh:
         charge = f"charge {hours.state_of_charge.mean():.0%} on average, {hours.state_of_charge.min():.0%} at least"
-        life = f"; lasts {year.battery_life_years:.1f} years" if year.battery_life_years else ""
+        ended_by = "lasts" if plan.site.battery and plan.site.battery.life else "its cycles last"
+        life = f"; {ended_by} {year.battery_life_years:.1f} years" if year.battery_life_years else ""
         cycles = year.battery_throughput_kwh / year.battery_kwh
         yield "Battery", f"{year.battery_kwh:,.1f} kWh, cycled {cycles:,.0f} times; {charge}{life}"
     lost = hours.converter_loss.sum() + hours.charge.sum() - hours.discharge.sum()

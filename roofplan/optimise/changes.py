@@ -17,7 +17,8 @@ def changed(site: Site, changes: Changes) -> Site:
     tables: dict[str, dict[str, Any]] = {}
     for dotted, value in changes.items():
         table, key = dotted.split(".")
-        tables.setdefault(table, {})[key] = value
+        if value is not None or table in site.model_fields_set:
+            tables.setdefault(table, {})[key] = value
     update: dict[str, Any] = {}
     if racks := tables.get("layout"):
         if racks.keys() & SPACING_KEYS:

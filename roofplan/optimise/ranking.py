@@ -12,7 +12,7 @@ from roofplan.energy.simulate import load_of, other_years
 from roofplan.optimise.arrays import arrays_for
 from roofplan.optimise.changes import Changes, changed
 from roofplan.optimise.search import CURVE_SHORTAGES, Limits, close_in, rank, try_all
-from roofplan.optimise.space import Design, Space, space_for
+from roofplan.optimise.space import Design, Space, is_wind_only, space_for
 from roofplan.optimise.trials import Bench, Trial
 from roofplan.site.errors import InputError
 from roofplan.site.findings import Assumption, Progress, no_progress
@@ -94,7 +94,7 @@ def rank_designs(site: Site, weather: WeatherYear, *, progress: Progress = no_pr
 
 def _bench(site: Site, weather: WeatherYear, progress: Progress) -> Bench:
     load, grid = load_of(site, weather), site.grid
-    has_array = has_sunlight(site) and bool("module" in site.model_fields_set or site.roof or not site.turbine)
+    has_array = has_sunlight(site) and not is_wind_only(site)
     _check_prices(site, has_array)
     can_go_short = site.kind == "off-grid" or grid.outage or grid.random_outages or grid.import_limit is not None
     years = [weather, *(other_years(site) if weather.synthetic and can_go_short else ())]

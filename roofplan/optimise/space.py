@@ -106,6 +106,10 @@ def space_for(site: Site, arrays: Sequence[Array], load: HourlyLoad, turbine_kw:
     return Space(arrays, counts, strategies if counts["generators"].any() else strategies[:1])
 
 
+def is_wind_only(site: Site) -> bool:
+    return site.turbine is not None and "module" not in site.model_fields_set and not site.roof
+
+
 def batteries_in_series(site: Site) -> int:
     return max(1, round(site.system.bus_voltage / (site.battery or Battery()).voltage))
 

@@ -17,7 +17,8 @@ from roofplan.energy.dispatch import UNLIMITED, run_years
 from roofplan.energy.loads import HourlyLoad
 from roofplan.energy.operation import Simulation
 from roofplan.optimise.changes import Changes, changed
-from roofplan.optimise.space import FEWEST_INVERTERS, Design, Space, batteries_in_series
+from roofplan.optimise.space import FEWEST_INVERTERS, Design, Space, batteries_in_series, is_wind_only
+from roofplan.site.converters import Inverter
 from roofplan.site.findings import Progress, no_progress
 from roofplan.site.frame import Floats
 from roofplan.site.model import Site
@@ -32,6 +33,9 @@ _BATCH = 2048
 @dataclass(frozen=True)
 class Price:
     net_present: float
+    """Grid bills and sales included. Designs are ranked by it."""
+    system: float
+    """That of the system alone."""
     capital: float
     per_kwh: float | None
 
@@ -55,7 +59,7 @@ class Trial:
     @cached_property
     def price(self) -> Price:
         cost = life_cycle_cost(self.site, self.sizing, self.bill, simulation=self.year)
-        return Price(cost.net_present_with_grid, cost.capital, cost.per_kwh_with_grid)
+        return Price(cost.net_present_with_grid, cost.net_present, cost.capital, cost.per_kwh_with_grid)
 
 
 @dataclass(eq=False)
@@ -105,7 +109,7 @@ class Bench:
     def _counts(self, design: Design) -> dict[str, Any]:
         inverters = self._fewest_inverters(design) if design.inverters == FEWEST_INVERTERS else design.inverters
         return {
-            "module.count": design.modules,
+            "module.count": None if is_wind_only(self.site) else design.modules,
             "battery.count": design.batteries,
             "turbine.count": design.turbines,
             "generator.count": design.generators,
@@ -170,6 +174,11 @@ class Bench:
             return "Off the grid, modules and turbines need a battery."
         if not design.batteries and design.generators * plant.generator_kw(self.site) * 1000 < self.peak_va:
             return f"The generators cannot carry the peak load of {self.peak_va:,.0f} VA."
+        site, efficiency = self.site, (self.site.inverter or Inverter()).efficiency
+        bank = plant.ratings_for(site, plant.Parts(batteries=design.batteries, generators=design.generators))
+        peak_w = self.peak_va * (site.load.power_factor if site.load else 1)
+        if 1000 * (bank.max_discharge * efficiency + bank.generator) < peak_w:
+            return f"At battery.discharge_rate the bank cannot carry the peak load of {peak_w:,.0f} W."
         return None
 
     def _sizing_fault(self, design: Design, sizing: Sizing) -> str | None:

@@ -15,7 +15,8 @@ def reliability_figure(result: Recommendation) -> Figure:
     figure.suptitle("Cost against reliability; each dot is a design", x=0.01, ha="left", fontweight="bold", fontsize=11)
     axes = figure.subplots()
     cheapest = ranking.priced[0].price.net_present
-    reach = max([cheapest + abs(cheapest) * (_DEAREST_SHOWN - 1), *(t.price.net_present for t in ranking.curve[:-1])])
+    wanted = (*ranking.curve, *(finalist.trial for finalist in result.finalists))
+    reach = max([cheapest + abs(cheapest) * (_DEAREST_SHOWN - 1), *(trial.price.net_present for trial in wanted)])
     shown = [trial for trial in ranking.priced if trial.price.net_present <= reach]
     for index, kind in enumerate(dict.fromkeys(trial.design.kind for trial in shown)):
         shortages, costs = zip(

@@ -47,7 +47,7 @@ def test_plan_accepts_the_winner_from_its_own_folder_at_the_same_cost(run, cabin
     assert (plan["module_count"], plan["sizing"]["batteries"]) == (winner["modules"], winner["batteries"])
     assert plan["cost"]["net_present"] == pytest.approx(winner["net_present"], abs=0.01)
     assert plan["simulation"]["unmet_share"] <= 0.01
-    assert winner["net_present"] > 1.005 * winner["searched_net_present"]  # the routed cables cost more
+    assert winner["net_present"] > 1.005 * winner["searched_net_present_with_grid"]  # the routed cables cost more
     assert any("more on cable" in finding["message"] for finding in found["findings"])
 
 
@@ -79,3 +79,11 @@ def test_on_the_grid_it_says_when_nothing_pays(run):
     Path("site.toml").write_text(text)
     result = run("optimise", "site.toml", "--only", "json", "--set", "optimise.tilt=[30]")
     assert "buying everything from the grid costs USD 467" in result.stderr  # 36.5 a year × 12.783
+
+
+def test_a_wind_site_is_given_no_modules(run):
+    weather = "location.latitude = 55\nweather = { wind_speed = 7, monthly_ghi = 3 }\nsimulation.years = 1\n"
+    parts = "load.daily_kwh = 20\nturbine = { power = 3000, price = 9000 }\nbattery.price = 300\n"
+    Path("site.toml").write_text(weather + parts)
+    assert "wind + battery is cheapest" in run("optimise", "site.toml", "--only", "toml", "-o", "out").stdout
+    assert "module" not in tomllib.loads(Path("out/best.toml").read_text())

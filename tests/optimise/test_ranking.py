@@ -63,6 +63,11 @@ def test_counts_are_whole_strings_and_inverters_carry_the_true_peak():
     assert ranking.refusals == [("The inverters cannot carry the peak load of 2,300 VA.", 2)]
 
 
+def test_the_bank_must_carry_the_true_peak():
+    load = {"appliance": [{"power": 6000, "hours": 0.1}]}  # four batteries give 4.8 kW
+    assert [design.batteries for design in ranked({"modules": 4, "batteries": [4, 8]}, load=load).bench.tried] == [8]
+
+
 def test_inverters_are_added_to_start_a_motor():
     load = {"appliance": [{"power": 800, "hours": 1, "surge": 7000}]}  # each gives twice its 1 kW for a moment
     assert ranked({"modules": [4], "batteries": [4]}, load=load).allowed[0].sizing.inverters == 4

@@ -43,9 +43,10 @@ def design_row(ranking: Ranking, trial: Trial) -> dict[str, Any]:
         "tilt_deg": array and round(array.tilt, 2),
         "azimuth_deg": array and round(array.azimuth, 2),
         "pitch_m": array and array.pitch and round(array.pitch, 3),
-        "net_present": round(price.net_present, 2),
+        "net_present": round(price.system, 2),
+        "net_present_with_grid": round(price.net_present, 2),
         "capital": round(price.capital, 2),
-        "per_kwh": price.per_kwh and round(price.per_kwh, 5),
+        "per_kwh_with_grid": price.per_kwh and round(price.per_kwh, 5),
         "shortage_share": round(trial.shortage, 6),
         "unmet_share": round(year.unmet_share, 6),
         "renewable_share": round(year.renewable_share, 6),
@@ -58,13 +59,14 @@ def _planned(ranking: Ranking, finalist: Finalist) -> dict[str, Any]:
     row, cost, year = design_row(ranking, finalist.trial), finalist.cost, finalist.year
     return row | {
         "inverters": int(finalist.plan.bill.quantity("inverters")) if finalist.plan.bill else row["inverters"],
-        "net_present": round(cost.net_present_with_grid, 2),
+        "net_present": round(cost.net_present, 2),
+        "net_present_with_grid": round(cost.net_present_with_grid, 2),
         "capital": round(cost.capital, 2),
-        "per_kwh": cost.per_kwh_with_grid and round(cost.per_kwh_with_grid, 5),
+        "per_kwh_with_grid": cost.per_kwh_with_grid and round(cost.per_kwh_with_grid, 5),
         "unmet_share": round(year.unmet_share, 6),
         "renewable_share": round(year.renewable_share, 6),
         "fuel_litres": round(year.fuel_litres, 1),
-        "searched_net_present": row["net_present"],
+        "searched_net_present_with_grid": row["net_present_with_grid"],
     }
 
 
