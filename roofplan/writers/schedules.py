@@ -41,12 +41,6 @@ def schedule_tables(plan: "Plan") -> list[Table]:
     return tables
 
 
-def write_schedules(plan: "Plan", folder: Path) -> None:
-    """Write the CSV files and schedules.xlsx."""
-    write_csv_schedules(plan, folder)
-    write_workbook(plan, folder / WORKBOOK)
-
-
 def write_csv_schedules(plan: "Plan", folder: Path) -> None:
     """Write bill-of-materials.csv, strings.csv and cables.csv."""
     for table in schedule_tables(plan):

@@ -5,9 +5,14 @@ from openpyxl import load_workbook
 from pytest import approx
 
 from roofplan.plan import design_system
-from roofplan.writers.schedules import schedule_tables, write_schedules
+from roofplan.writers.schedules import WORKBOOK, schedule_tables, write_csv_schedules, write_workbook
 from tests.electrical.systems import designed
 from tests.support import make_site, rectangle
+
+
+def write_schedules(plan, folder):
+    write_csv_schedules(plan, folder)
+    write_workbook(plan, folder / WORKBOOK)
 
 
 def read(path):
