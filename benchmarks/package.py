@@ -17,7 +17,7 @@ from pathlib import Path
 import tomli_w
 
 from roofplan import load_site, make_plan
-from roofplan.writers.outputs import write_outputs
+from roofplan.writers.outputs import write_plan
 
 KINDS = ("json", "dxf", "png", "pdf", "html", "csv", "xlsx")
 ALLOWED = 1.2
@@ -62,7 +62,7 @@ def measure(modules: int, folder: Path) -> dict[str, float]:
     seconds = {"design": time.process_time() - start}
     for kind in KINDS:
         start = time.process_time()
-        write_outputs(plan, folder / "parts", [kind])
+        write_plan(plan, folder / "parts", only=[kind])
         seconds[kind] = time.process_time() - start
     return seconds | {"all, in process": sum(seconds.values()), "roofplan plan": command_seconds(site, folder / "all")}
 

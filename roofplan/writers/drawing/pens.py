@@ -64,7 +64,10 @@ _STRING_COLOURS = {
     "#556b00": "#e4efc0",
 }
 STRINGS = tuple(Pen("PV-STRINGS", 0.35, colour=colour, legend="String") for colour in _STRING_COLOURS)
-STRING_MODULES = tuple(replace(MODULE, width=0.09, fill=tint, colour="#8795a6") for tint in _STRING_COLOURS.values())
+STRING_MODULES = tuple(
+    Pen("PV-MODULES", 0.09, tint, colour="#8795a6", legend="Module, tinted by string")
+    for tint in _STRING_COLOURS.values()
+)
 POSITIVE_LEAD = Pen("PV-CABLES", 0.25, legend="String cable, positive")
 NEGATIVE_LEAD = Pen("PV-CABLES", 0.25, dashes=(1, 1), colour=INK, legend="String cable, negative")
 JUMPER = Pen("PV-CABLES", 0.5, dashes=(0.5, 0.8), colour=GREY, legend="Extension lead in a string")

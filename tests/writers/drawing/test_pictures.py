@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from matplotlib.image import imread
 
-from roofplan.writers.outputs import write_outputs
+from roofplan.writers.outputs import write_plan
 from roofplan.writers.pdf import write_pdf
 from roofplan.writers.picture import write_picture
 from tests.support import ROOT, rectangle
@@ -20,7 +20,7 @@ needs_poppler = pytest.mark.skipif(not shutil.which("pdftoppm"), reason="Poppler
 
 @pytest.fixture(scope="module")
 def folder(wired, tmp_path_factory):
-    write_outputs(wired, folder := tmp_path_factory.mktemp("drawn"), KINDS)
+    write_plan(wired, folder := tmp_path_factory.mktemp("drawn"), only=KINDS)
     return folder
 
 
@@ -63,9 +63,9 @@ def test_an_empty_roof_with_a_name_in_any_script_has_a_picture(tmp_path):
 def test_another_process_writes_the_same_bytes(wired, folder, tmp_path):
     (settings := tmp_path / "matplotlibrc").write_text("savefig.bbox: tight\nfont.family: serif\n")
     script = (
-        "import pathlib, pickle, sys; from roofplan.writers.outputs import write_outputs; "
+        "import pathlib, pickle, sys; from roofplan.writers.outputs import write_plan; "
         "from roofplan.plan import design_system; "
-        f"write_outputs(design_system(pickle.load(sys.stdin.buffer)), pathlib.Path(sys.argv[1]), {KINDS})"
+        f"write_plan(design_system(pickle.load(sys.stdin.buffer)), pathlib.Path(sys.argv[1]), only={KINDS})"
     )
     environment = os.environ | {"PYTHONHASHSEED": "7", "MATPLOTLIBRC": str(settings)}
     command = [sys.executable, "-c", script, tmp_path / "again"]
