@@ -154,7 +154,7 @@ def _facing(site: Site, roof: RoofLayout, surface: Surface, modules: Modules) ->
         message = f"tilt = {settings.tilt:g} does not apply to flush modules, which lie with the roof."
         yield Finding("tilt-unused", "info", message, 'Set mounting = "tilted" to raise them.')
     if len(modules) % rack.modules_deep:
-        message = f"The count leaves part of a rack empty on roof '{roof.name}', whose racks are {rack.modules_deep} modules deep."
+        message = f"The count leaves part of a rack empty on roof '{roof.name}'."
         yield Finding("part-rack", "info", message, f"Ask for a multiple of {rack.modules_deep}.")
     tilt, azimuth = modules.tilts[0], modules.azimuths[0]
     if rack.mounting == "tilted" and tilt and abs((azimuth - rack.azimuth + 180) % 360 - 180) > 1:

@@ -39,7 +39,8 @@ def fill_roof(site: Site, index: int, around: Surroundings) -> tuple[RoofLayout,
     window = shade_window(site.latitude, settings.hours, settings.min_sun_altitude, place=surface.place)
     racks = racks_for(surface, site.module, site.latitude, window)
     rise = max(rack.rise for rack in racks)
-    shade = merged(skyline.shade_on(surface, site.latitude, rise=rise) for skyline in around.skylines)
+    skylines = around.skylines if surface.area >= site.module.area / 2 else ()  # a cadastre holds many slivers
+    shade = merged(skyline.shade_on(surface, site.latitude, rise=rise) for skyline in skylines)
     covers = [cover.outline for cover in around.covers]
     clearing = clear_roof(surface, around.surfaces, covers=covers, shade=shade, wide_ridge=around.wide_ridge)
     filling = _fullest(surface, clearing, racks, window)
@@ -79,7 +80,16 @@ def fill_roof(site: Site, index: int, around: Surroundings) -> tuple[RoofLayout,
         parapet_tops=parapet_tops(surface),
         left_empty=left_empty,
     )
-    return roof, modules, [*clearing.access.findings, *_idle_pins(surface, filling), *_blocked_paths(surface, filling)]
+    return (
+        roof,
+        modules,
+        [
+            *clearing.access.findings,
+            *_idle_pins(surface, filling),
+            *_blocked_paths(surface, filling),
+            *_own_shade(surface, modules, window),
+        ],
+    )
 
 
 def _fullest(surface: Surface, clearing: Clearing, racks: list[Rack], window: SunWindow) -> Filling:
@@ -105,6 +115,18 @@ def _too_dim(site: Site, surface: Surface, modules: Modules) -> str | None:
     return (
         f"it gets about {share:.0%} of the best orientation's light." if share < surface.settings.min_exposure else None
     )
+
+
+def _own_shade(surface: Surface, modules: Modules, window: SunWindow) -> list[Finding]:
+    if not len(modules) or not surface.plane.slope:
+        return []
+    suns = window.vectors.reshape(-1, 3)
+    if not (suns[suns @ surface.plane.normal < 0] @ modules.normals[[0, -1]].T > 0.02).any():
+        return []
+    message = (
+        f"At times within the shade-free hours the sun is behind roof '{surface.name}', which then shades its racks."
+    )
+    return [Finding("sun-behind-roof", "warning", message, "Mount flush, or shorten the hours.")]
 
 
 def _blocked_paths(surface: Surface, filling: Filling) -> list[Finding]:

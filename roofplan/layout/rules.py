@@ -84,7 +84,7 @@ def _residential(surface: Surface, edges: Edges, others: Sequence[Surface], *, w
         paths.append(shapely.box(middle - half_width, edges.flat[..., 1].min(), middle + half_width, top))
     message = "ifc-residential wants paths on two different planes, one of them on the street or driveway side."
     findings.append(Finding("street-side-path", "info", message, "Check that on the drawing."))
-    rule = f"ifc-residential (IFC 2021, 1205.2.1): {36 if wide_ridge else 18} in from the ridge, a 36 in path up each plane"
+    rule = f"ifc-residential (IFC 2021, 1205.2.1): {36 if wide_ridge else 18} in from the ridge, 36 in paths"
     return Access(rule, setbacks, paths, findings=findings)
 
 

@@ -1,19 +1,20 @@
 """The parts of a roof that obstacles, parapets, neighbours and other roofs put in shade."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
+from shapely import Polygon
 from shapely.geometry.base import BaseGeometry
 
 from roofplan.layout.plane import Plane
 from roofplan.layout.result import Modules, Solid
-from roofplan.layout.shapes import NOTHING, areal, edges_of, polygons, where_positive
+from roofplan.layout.shapes import NOTHING, areal, edges_of, merged, polygons, where_positive
 from roofplan.layout.surfaces import Surface
 from roofplan.site.frame import Floats
-from roofplan.solar.shadows import Caster, Shadows
+from roofplan.solar.shadows import Shadows
 from roofplan.solar.window import sun_window
 
 _LEAST_HEIGHT = 1e-3
@@ -30,18 +31,12 @@ class Block:
     def points(self) -> Floats:
         return self.top.lift(shapely.get_coordinates(self.outline))
 
-    def casters(self, base: Plane) -> Iterator[Caster]:
+    def above(self, base: Plane) -> list[Polygon]:
+        """The parts of its footprint over which it stands higher than `base`."""
         at = self.top.origin[:2]
         gradient = base.normal[:2] / base.normal[2] - self.top.normal[:2] / self.top.normal[2]
         level = float(self.top.origin[2] - base.z_at(at))
-        for part in polygons(where_positive(self.outline, gradient, level - _LEAST_HEIGHT, at=at)):
-            edges = edges_of(part)
-            if part.convex_hull.area < part.area * (1 + 1e-9):
-                yield edges[:, 0], level + (edges[:, 0] - at) @ gradient
-                continue
-            yield from Walls(self.top.lift(edges)).casters(base)
-            for triangle in shapely.get_parts(shapely.constrained_delaunay_triangles(part)):
-                yield shapely.get_coordinates(triangle), np.zeros(4)
+        return polygons(where_positive(self.outline, gradient, level - _LEAST_HEIGHT, at=at))
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,13 +48,6 @@ class Walls:
     @property
     def points(self) -> Floats:
         return self.tops.reshape(-1, 3)
-
-    def casters(self, base: Plane) -> Iterator[Caster]:
-        for ends, heights in zip(self.tops[..., :2], self.tops[..., 2] - base.z_at(self.tops), strict=True):
-            if heights.max() > _LEAST_HEIGHT:
-                # Where a wall sinks into the plane, it is cut there.
-                sunk = np.minimum(heights, 0) / max(np.ptp(heights), _LEAST_HEIGHT)
-                yield ends + sunk[:, None] * (ends - ends[::-1]), np.maximum(heights, 0)
 
 
 class Skyline:
@@ -98,21 +86,44 @@ class Skyline:
             *np.maximum(np.maximum(self._low[:, :2] - (right, top), (left, bottom) - self._high[:, :2]), 0).T
         )
         near = (self._high[:, 2] - lowest) / math.tan(math.radians(settings.min_sun_altitude)) > apart - 1e-9
-        casters = [
-            caster
+        things = [
+            self._things[index]
             for index in np.flatnonzero(near & (self._high[:, 2] > lowest)).tolist()
             if self._only_for[index] is None or self._only_for[index] is surface.roof
-            for caster in self._things[index].casters(base)
         ]
-        if not casters:
+        if not things:
             return NOTHING
         lit = plane.normal if plane.slope and not rise else None
         window = sun_window(latitude, hours, settings.min_sun_altitude, lit=lit)
         # On a slope a rack's top overhangs its foot downhill, so its foot keeps that much further uphill.
         sweep = -rise * plane.normal[:2] / plane.normal[2] ** 2 if plane.slope and rise else None
-        shade = Shadows(window, plane.normal, sweep=sweep).of(casters)
-        shade = shapely.transform(shade, lambda points: points - settings.standoff * plane.normal[:2])
-        return areal(areal(shade).intersection(surface.outline))
+        lifted = settings.standoff * plane.normal[:2]
+        area = shapely.transform(surface.outline, lifted.__add__)
+        shade = _shade_of(things, base, Shadows(window, plane.normal, sweep=sweep), area)
+        return areal(shapely.transform(shade, (-lifted).__add__))
+
+
+def _shade_of(things: Sequence[Block | Walls], base: Plane, shadows: Shadows, area: BaseGeometry) -> BaseGeometry:
+    def over_base(tops: Floats) -> Floats:
+        return np.concatenate([tops[..., :2], (tops[..., 2] - base.z_at(tops))[..., None]], axis=-1)
+
+    convex, footprints, tops = [], [], [thing.tops for thing in things if isinstance(thing, Walls)]
+    for block, part in ((thing, part) for thing in things if isinstance(thing, Block) for part in thing.above(base)):
+        edges = block.top.lift(edges_of(part))
+        if part.convex_hull.area < part.area * (1 + 1e-9):
+            convex.append(over_base(edges[:, 0]))
+        else:
+            footprints.append(part)
+            tops.append(edges)
+    shade = merged([shadows.of_convex(convex, area), *footprints])
+    walls = over_base(np.concatenate([np.zeros((0, 2, 3)), *tops]))
+    if not len(walls := walls[walls[..., 2].max(axis=1) > _LEAST_HEIGHT]):
+        return areal(shade.intersection(area))
+    # Where a wall sinks into the plane, it is cut there.
+    sunk = np.minimum(walls[..., 2:], 0) / np.maximum(np.ptp(walls[..., 2:], axis=1, keepdims=True), _LEAST_HEIGHT)
+    return areal(
+        area.difference(shadows.clear_of_walls(walls + sunk * (walls - walls[:, ::-1]), area.difference(shade)))
+    )
 
 
 def rack_tops(modules: Modules, plane: Plane) -> Walls:

@@ -1,7 +1,6 @@
 """Site files, and bare outline files taken as sites."""
 
 import re
-import tomllib
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -13,7 +12,7 @@ from roofplan.readers.equipment import resolve_equipment
 from roofplan.readers.loads import resolve_load
 from roofplan.readers.overrides import apply_overrides
 from roofplan.readers.roofs import resolve_roofs
-from roofplan.readers.text import read_text
+from roofplan.readers.toml_file import read_toml
 from roofplan.readers.validation import validate
 from roofplan.site.errors import InputError
 from roofplan.site.model import FORMAT, Location, Origin, Site
@@ -62,43 +61,6 @@ def _lone_longitude(raw: dict[str, Any], path: Path) -> float | None:
     if not (has_file and isinstance(location, dict) and set(location) == {"longitude"}):
         return None
     return validate(Location, raw.pop("location") | {"latitude": 0}, f"{path}, location").longitude
-
-
-def read_toml(path: Path) -> dict[str, Any]:
-    """A TOML file's tables, with keys in lower case."""
-    text = read_text(path)
-    try:
-        return dict(_lower_keys(tomllib.loads(text), path))
-    except RecursionError:
-        raise InputError(path, "the brackets nest too deeply.", "Check that this is the right file.") from None
-    except ValueError as error:
-        found = re.search(r" \(at line (\d+), column \d+\)", str(error))
-        line = text.split("\n")[int(found[1]) - 1].strip() if found else ""
-        place = f"{path}, line {found[1]}" if found else path
-        cause = str(error).replace(found[0], f": {line[:80]}") if found else str(error)
-        raise InputError(place, f"this is not valid TOML ({cause}).", _toml_remedy(line)) from None
-
-
-def _toml_remedy(line: str) -> str:
-    if re.search("[“”‘’]", line):
-        return 'Use straight quotation marks (").'
-    if "\\" in line:
-        return "Write paths with / in place of \\."
-    if re.search(r"=\s*-?\d+,\d+", line):
-        return "Write decimals with a point."
-    return "Write key = value, with text and units in quotation marks."
-
-
-def _lower_keys(node: Any, path: Path) -> Any:
-    if isinstance(node, list):
-        return [_lower_keys(item, path) for item in node]
-    if not isinstance(node, dict):
-        return node
-    lowered = {key.lower(): _lower_keys(value, path) for key, value in node.items()}
-    if len(lowered) < len(node):
-        twice = next(key for key in lowered if sum(other.lower() == key for other in node) > 1)
-        raise InputError(path, f"'{twice}' is given twice, in different letter case.", "Keep one.")
-    return lowered
 
 
 def _paths_in(node: object) -> Iterator[Path]:

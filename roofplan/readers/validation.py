@@ -31,6 +31,9 @@ def validate(model: type[Model], raw: Any, place: object, *, folder: Path = Path
         by_key: dict[str, list[str]] = {}
         for detail in error.errors():
             key, owner = _locate(model, detail["loc"])
+            # A list is "too short" too once its bad item is left out, which says nothing new.
+            if detail["type"] == "too_short" and any(other.startswith(f"{key}[") for other in by_key):
+                continue
             by_key.setdefault(key, []).append(_complaint(detail, owner))
     faults = [(", ".join(filter(None, [str(place), key])), _merged(said)) for key, said in by_key.items()]
     others = "".join(f"\n{where}: {what}" for where, what in faults[1:_MOST_SHOWN])
@@ -74,6 +77,8 @@ def _complaint(detail: ErrorDetails, owner: type[BaseModel]) -> str:
         kind in ("less_than_equal", "less_than") and bound <= 1 and isinstance(value, int | float) and value <= 100
     )
     remedy = f" Rates are fractions: {value:g} % is {value / 100:g}." if percent else ""
+    if kind == "literal_error" and isinstance(value, str) and value.isdigit():
+        remedy = " Drop the quotation marks."
     return f"{shown} {wording.replace(' after validation', '')}.{remedy}"
 
 

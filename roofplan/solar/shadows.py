@@ -4,16 +4,15 @@ from collections.abc import Iterable
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from roofplan.site.frame import Floats
-from roofplan.solar.window import SunWindow
+from roofplan.solar.window import WIDEST_STEP_HOURS, SunWindow
 
 _SLICE_HOURS = 1 / 3
 _LONGEST = 1000  # times its height: the shadow of a sun that grazes the plane, or is under it
-
-Caster = tuple[Floats, Floats]
-"""The corners of a convex footprint or of a wall, shape (n, 2), and its height above the plane at each."""
+_LEAST_AREA = 1e-12
 
 
 def shadow_tips(window: SunWindow, normal: Floats) -> Floats:
@@ -23,40 +22,60 @@ def shadow_tips(window: SunWindow, normal: Floats) -> Floats:
 
 
 class Shadows:
-    """Shadows on one plane. A year's shadow is not convex, so it is built from convex slices of the day."""
+    """Shadows on one plane. A year's shadow is not convex, so it is built from convex slices of the day.
+
+    A thing is given by its corners as (x, y, height above the plane).
+    """
 
     def __init__(self, window: SunWindow, normal: Floats, *, sweep: Floats | None = None) -> None:
         """`sweep` drags every shadow by that vector."""
         tips = shadow_tips(window, normal)
-        self.longest = float(np.linalg.norm(tips, axis=-1).max(initial=0))
         self._shifts = np.zeros((1, 2)) if sweep is None else np.array([[0, 0], sweep])
-        slice_of = np.floor(window.hours / _SLICE_HOURS)
-        fans = []
-        for index in np.unique(slice_of):
+        self._fans = []
+        for index in np.unique(slice_of := np.floor(window.hours / _SLICE_HOURS)):
             hours = window.hours[slice_of == index]
             # Each slice shares a sample with the next, so that they join.
-            taken = (window.hours >= hours[0]) & (window.hours <= hours[-1] + 0.085)
+            taken = (window.hours >= hours[0]) & (window.hours <= hours[-1] + WIDEST_STEP_HOURS)
             fan = shapely.LineString(np.vstack([[0, 0], tips[taken].reshape(-1, 2)])).convex_hull
-            fans.append(shapely.get_coordinates(fan))
-        self._tips = np.vstack(fans) if fans else np.zeros((0, 2))
-        self._slices = np.repeat(np.arange(len(fans)), [len(fan) for fan in fans])
+            self._fans.append(shapely.get_coordinates(fan))
 
-    def of(self, casters: Iterable[Caster]) -> BaseGeometry:
-        """The union of the casters' shadows."""
-        if not len(self._tips):
-            return shapely.Polygon()
+    def of_convex(self, things: Iterable[Floats], area: BaseGeometry) -> BaseGeometry:
+        """The shadows of things with convex footprints, as far as they may touch `area`."""
         known: dict[bytes, BaseGeometry] = {}  # roofs repeat one skylight many times
         shadows = []
-        for corners, heights in casters:
-            relative = corners - corners[0]
-            key = (np.column_stack([relative, heights]).round(6) + 0.0).tobytes()
-            if key not in known:
-                known[key] = self._one(relative, heights)
-            shadows.append(shapely.transform(known[key], corners[0].__add__))
+        for corners in things if self._fans else ():
+            if not _may_touch(self._cast(corners[None], np.vstack(self._fans)), area)[0]:
+                continue
+            relative = corners - [*corners[0, :2], 0]
+            if (key := (relative.round(6) + 0.0).tobytes()) not in known:
+                known[key] = shapely.union_all(
+                    np.concatenate([_hulls(self._cast(relative[None], f)) for f in self._fans])
+                )
+            shadows.append(shapely.transform(known[key], corners[0, :2].__add__))
         return shapely.union_all(shapely.make_valid(shadows, method="structure", keep_collapsed=False))
 
-    def _one(self, corners: Floats, heights: Floats) -> BaseGeometry:
-        points = (corners + self._tips[:, None] * heights[:, None])[:, :, None] + self._shifts
-        slices = np.repeat(self._slices, len(corners) * len(self._shifts))
-        hulls = np.asarray(shapely.convex_hull(shapely.linestrings(points.reshape(-1, 2), indices=slices)))
-        return shapely.union_all(hulls[shapely.area(hulls) > 1e-12])
+    def clear_of_walls(self, walls: Floats, area: BaseGeometry) -> BaseGeometry:
+        """The part of `area` that thin walls, shape (n, 2, 3), never shade."""
+        # Most shadows fall beside the area or on shade already found, and cost no overlay.
+        for fan in self._fans[::4] + [fan for index, fan in enumerate(self._fans) if index % 4]:
+            if area.is_empty:
+                break
+            points = self._cast(walls, fan)
+            hulls = _hulls(points[_may_touch(points, area)])
+            shapely.prepare(area)
+            area = area.difference(shapely.union_all(hulls[shapely.intersects(area, hulls)]))
+        return area
+
+    def _cast(self, things: Floats, tips: Floats) -> Floats:
+        """For each thing, the points whose hull is its shadow."""
+        points = things[:, :, None, :2] + things[:, :, None, 2:] * tips
+        return (points[:, :, :, None] + self._shifts).reshape(len(things), -1, 2)
+
+
+def _may_touch(points: Floats, area: BaseGeometry) -> NDArray[np.bool_]:
+    return np.asarray(((points.min(axis=1) < area.bounds[2:]) & (points.max(axis=1) > area.bounds[:2])).all(axis=1))
+
+
+def _hulls(points: Floats) -> NDArray[np.object_]:
+    hulls = np.asarray(shapely.convex_hull(shapely.linestrings(points)))
+    return np.asarray(hulls[shapely.area(hulls) > _LEAST_AREA])

@@ -10,6 +10,7 @@ from roofplan.site.frame import Floats
 from roofplan.solar.position import SOLSTICE_DECLINATION, sun_vector
 
 _STEP_HOURS = 0.05
+WIDEST_STEP_HOURS = _STEP_HOURS * math.pi / 2
 _GRAZING = 0.01  # the cosine of incidence below which a surface counts as unlit
 _TILT = math.radians(SOLSTICE_DECLINATION)
 

@@ -85,7 +85,7 @@ def test_the_pitch_on_a_slope_follows_the_sine_rule(slope, facing, fall):
 def test_a_roof_that_falls_away_from_the_sun_gets_one_row_and_a_warning():
     layout = laid_out(rectangle(12, 20), roof={"slope": 25, "facing": 0}, mounting="tilted")
     assert set(layout.modules.row) == {0}
-    assert "no-pitch" in codes(layout.findings)
+    assert {"no-pitch", "sun-behind-roof"} <= codes(layout.findings)
 
 
 def test_east_west_racks_have_two_equal_faces():

@@ -7,6 +7,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from roofplan.readers.toml_file import read_toml
 from roofplan.site.converters import Controller, Inverter
 from roofplan.site.errors import InputError, did_you_mean
 from roofplan.site.module import Module
@@ -32,8 +33,6 @@ class Catalogue:
 
 
 def read_catalogue(path: Path) -> Catalogue:
-    from roofplan.readers.site_file import read_toml  # which imports this module
-
     raw = read_toml(path)
     if (stated := raw.pop("format", None)) != CATALOGUE_FORMAT:
         if isinstance(stated, int) and stated > CATALOGUE_FORMAT:
