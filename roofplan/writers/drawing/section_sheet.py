@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
+import shapely
 
 from roofplan.layout.result import RoofLayout
 from roofplan.site.drawing import Units
@@ -190,14 +191,17 @@ def _roof_and_racks(section: Section, mm: float) -> list[Mark]:
 
 
 def _sun(section: Section, to_paper: Transform, room: Room) -> list[Mark]:
-    """The ray that grazes the first row's top, down to the height of the next row's low edge."""
+    """The ray that grazes the first row's top, until it strikes the next row or falls below that row's low edge."""
     sun = section.roof.rack.sun
     if sun is None or not 0 < sun.profile_angle < 180:
         return []
     towards = direction(180 - sun.profile_angle)
     # A row that is lifted at its front shades only itself.
     low = section.faces[..., 1].min() if section.top[0] > SAME else section.top[1]
-    foot, top = to_paper([section.top - towards * (section.top[1] - low) / towards[1], section.top])
+    ray = [section.top, section.top - towards * (section.top[1] - low) / towards[1]]
+    next_row = shapely.MultiLineString(list(section.faces + np.array([section.pitch, 0])) if section.rows > 1 else [])
+    struck = shapely.get_coordinates(shapely.LineString(ray) & next_row)
+    top, foot = to_paper([section.top, min([ray[1], *struck], key=lambda point: math.dist(point, section.top))])
     towards = direction(180 - sun.profile_angle + section.slope)
     reach = next((mm for mm in (45, 35, 25) if room.box.grown(-6).holds(top + mm * towards)), 15)
     disc = top + reach * towards
@@ -205,8 +209,8 @@ def _sun(section: Section, to_paper: Transform, room: Room) -> list[Mark]:
     room.take(Box(*disc, *disc).grown(4.5).corners)
     room.take(band(np.array([disc, foot]), 0.3))
     label = Text(f"Profile angle {captions.degrees_text(sun.profile_angle)}", disc, _LETTER, pen=pens.SUN)
-    ray = line(pens.SUN, disc - 5 * towards, foot)
-    return [ray, circle(pens.SUN_DISC, disc, 2.2), Lines(pens.SUN_DISC, rays), *room.place(around(label, 6, 12))]
+    beam = line(pens.SUN, disc - 5 * towards, foot)
+    return [beam, circle(pens.SUN_DISC, disc, 2.2), Lines(pens.SUN_DISC, rays), *room.place(around(label, 6, 12))]
 
 
 def _dimensions(section: Section, to_paper: Transform, pen: Dimensioner) -> None:
