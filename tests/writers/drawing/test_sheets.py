@@ -141,7 +141,7 @@ def test_the_sections_sun_ray_ends_at_the_foot_of_the_next_row():
 
 def test_at_a_given_pitch_that_is_too_tight_the_ray_stops_on_the_next_row():
     marks = sheets(snug_plan(layout={"pitch": 1.2}))["3"].marks
-    paths = {mark.pen: mark.paths for mark in marks if isinstance(mark, Lines)}
+    paths = {mark.pen: mark.paths for mark in reversed(marks) if isinstance(mark, Lines)}
     next_row = shapely.LineString(paths[pens.MODULE_EDGE][1])
     assert next_row.distance(shapely.Point(paths[pens.SUN][0][1])) < 1e-6
 
