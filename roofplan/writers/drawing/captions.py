@@ -65,6 +65,11 @@ def rules_applied(layout: Layout) -> list[str]:
     return [f"Rule applied: {rule}." for rule in dict.fromkeys(roof.rule for roof in layout.roofs) if rule]
 
 
+def remarks(plan: Plan) -> list[str]:
+    """The site's own note, and the rule presets applied."""
+    return [plan.site.note] * bool(plan.site.note) + (rules_applied(plan.layout) if plan.layout else [])
+
+
 def faults(plan: Plan) -> list[str]:
     """What does not fit or is unsafe. A drawing that hid it could be built from."""
     is_bare = plan.layout is not None and not plan.layout.capacity

@@ -53,14 +53,17 @@ def roof_names(subject: Subject, view: View, room: Room, height: float = 2.0) ->
         if len(subject.layout.roofs) > 1:
             name = label(shortened(roof.name, 36, height, bold=True), middle, height, bold=True)
             along_eave = replace(name, angle=upright(view.turn - roof.plane.facing))
-            marks += room.place(_on_roof(name, roof, subject, view) or _on_roof(along_eave, roof, subject, view))
+            spots = [*_on_roof(name, roof, subject, view), *_on_roof(along_eave, roof, subject, view)]
+            marks += room.place(
+                sorted(spots, key=lambda text: not subject.is_bare(view.to_paper.inverse(text.outline)))
+            )
         if roof.plane.slope:
             words = degrees_text(round(roof.plane.slope, 1))
             fall = 90 - roof.plane.facing + view.turn
             words = f"{words} →" if abs((upright(fall) - fall + 180) % 360 - 180) < 1 else f"← {words}"
             slope = Text(words, middle, SMALL, CENTRE, upright(fall), pens.QUIET, masked=True)
             spots = _on_roof(slope, roof, subject, view)
-            marks += room.place(s for s in spots if not subject.modules_under(view.to_paper.inverse(s.outline)))
+            marks += room.place(s for s in spots if subject.is_bare(view.to_paper.inverse(s.outline)))
     return marks
 
 
@@ -68,15 +71,17 @@ def _on_roof(text: Text, roof: RoofLayout, subject: Subject, view: View) -> list
     """The places near its own at which the text lies wholly on the roof, those that cover no module first."""
     if roof.outline.area * view.scale.mm_per_metre**2 < 6 * text.width * text.height:
         return []
-    shifts = np.array([(0, 0), *(step * direction(a) for step in (5, 9, 14, 22, 32) for a in range(90, 450, 45))])
+    shifts = np.array(
+        [(0, 0), *(step * direction(a) for step in (5, 9, 12, 15, 18, 22, 32) for a in range(90, 450, 45))]
+    )
     outlines = view.to_paper.inverse(text.outline + shifts[:, None])
     inside = np.flatnonzero(shapely.contains(roof.outline, shapely.polygons(outlines)))
     ranked = sorted(inside, key=lambda index: subject.modules_under(outlines[index]) > 0)
     return [replace(text, at=text.at + shifts[index]) for index in ranked]
 
 
-def obstacle_names(subject: Subject, view: View, room: Room, height: float = SMALL) -> list[Text]:
-    """Names that cover no module. Skylights are left to the legend."""
+def obstacle_names(subject: Subject, view: View, room: Room) -> list[Text]:
+    """Names that cover no module, and are not masked, since a hatch's stands on its path. Skylights are left to the legend."""
     names: list[Text] = []
     solids = [solid for roof in subject.layout.roofs for solid in roof.obstacles if solid.kind != "skylight"]
     solids += subject.layout.neighbours
@@ -84,15 +89,17 @@ def obstacle_names(subject: Subject, view: View, room: Room, height: float = SMA
 
     def is_clear(text: Text, own: int) -> bool:
         outline = view.to_paper.inverse(text.outline)
-        return not subject.modules_under(outline) and set(others.query(shapely.Polygon(outline), "intersects")) <= {own}
+        shape = shapely.Polygon(outline)
+        crosses = subject.roof_edges.intersects(shape) or set(others.query(shape, "intersects")) - {own}
+        return not crosses and not subject.modules_under(outline)
 
     for index, solid in enumerate(solids):
         box = Box.around(view.to_paper(shapely.get_coordinates(solid.outline)))
         if view.box.holds(box.centre) and box.size.max() > 2:
-            name = label(solid.name, box.centre, height)
+            name = replace(label(solid.name, box.centre), masked=False)
             inside = [name] if name.width < box.size[0] else []
             beside = list(around(name, box.size[0] / 2 + 1))[:2]
-            choices = [*inside, *list(around(name, box.size[1] / 2 + 1))[2:4], *beside]
+            choices = [*inside, *list(around(name, box.size[1] / 2 + 0.6))[2:4], *beside]
             names += room.place(text for text in choices if is_clear(text, index)) or _within(solid.name, box, room)
     return names
 

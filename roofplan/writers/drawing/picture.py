@@ -55,7 +55,7 @@ def _annotation(subject: Subject, view: View) -> list[Mark]:
     room = Room(view.box)
     pen = Dimensioner(room, subject.units, _LETTER, is_rough=True)
     roof_sizes(subject, view, pen)
-    names = [*labels.roof_names(subject, view, room), *labels.obstacle_names(subject, view, room, _LETTER)]
+    names = [*labels.roof_names(subject, view, room), *labels.obstacle_names(subject, view, room)]
     return [*pen.drawn, *names]
 
 
@@ -73,7 +73,7 @@ def _summary(subject: Subject) -> str:
 def _heading(subject: Subject, bottom: float) -> tuple[list[Mark], float]:
     """The title and the lines under it, and the height of the whole picture."""
     width, plan = _WIDTH - 2 * _EDGE, subject.plan
-    notes = [(note, pens.QUIET) for note in [_summary(subject), *captions.rules_applied(subject.layout)[:2]]]
+    notes = [(note, pens.QUIET) for note in [_summary(subject), *captions.remarks(plan)[:3]]]
     notes += [(fault, pens.ALERT) for fault in captions.faults(plan)[:2]]
     lines = [(words, pen) for note, pen in notes for words in wrapped(note, width, _LETTER, most=3)]
     ys = bottom + 3 + 4.2 * np.arange(len(lines))[::-1]

@@ -2,6 +2,7 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -121,6 +122,17 @@ class Subject:
         return len(self._module_tree.query(shapely.Polygon(outline), predicate="intersects"))
 
     @cached_property
+    def _feature_tree(self) -> shapely.STRtree:
+        roofs = self.layout.roofs
+        obstacles = [solid.outline for roof in roofs for solid in roof.obstacles]
+        return shapely.STRtree([*obstacles, *(roof.walkways for roof in roofs)])
+
+    def is_bare(self, outline: Floats) -> bool:
+        """Whether a label there would hide no module, obstacle or walkway."""
+        features = self._feature_tree.query(shapely.Polygon(outline), predicate="intersects")
+        return not len(features) and not self.modules_under(outline)
+
+    @cached_property
     def roof_lines(self) -> list[Lines]:
         roofs = self.layout.roofs
         obstacles = [obstacle for roof in roofs for obstacle in roof.obstacles]
@@ -149,9 +161,11 @@ class Subject:
 
     @cached_property
     def string_paths(self) -> list[Floats]:
-        """Each string's module centres, from its negative end."""
-        centres = self.layout.modules.centres[:, :2]
-        return [centres[string.modules] for string in self.wiring.strings] if self.wiring else []
+        """Each string's module centres from its negative end, and between them the route of any extension lead."""
+        if not self.wiring:
+            return []
+        centres, leads = self.layout.modules.centres[:, :2], {c.source: c.jumpers for c in self.wiring.cables}
+        return [_through(centres[string.modules], leads.get(string.id, ())) for string in self.wiring.strings]
 
     @cached_property
     def string_ends(self) -> Floats:
@@ -211,3 +225,12 @@ class Subject:
             Lines(pen, [p[:, :2] for p in paths if np.ptp(p[:, :2], axis=0).any()]) for pen, paths in routes.items()
         ]
         return [lines for lines in drawn if len(lines.paths)]
+
+
+def _through(centres: Floats, leads: Sequence[Floats]) -> Floats:
+    """A straight line between two far modules would seem to cross whatever their lead goes round."""
+    detours = {}
+    for lead in leads:
+        start, end = (int(np.linalg.norm(centres - point, axis=1).argmin()) for point in lead[[0, -1], :2])
+        detours[min(start, end)] = lead[1:-1, :2][:: 1 if start < end else -1]
+    return np.vstack([np.vstack([centre, *detours.get(index, ())]) for index, centre in enumerate(centres)])
