@@ -23,10 +23,8 @@ from roofplan.site.model import Site
 _MOST_FAULTS = 8
 _MODULES_TO_PLAN = 2500  # a bound on the time spent planning rivals of a sound design
 _LEAST_EFFORT = 100
-# These compare a design with a sizing method's rule of thumb, which the simulated year has replaced.
-_BY_RULE_OF_THUMB = (
-    "array-too-", "battery-too-", "turbines-too-", "inverter-too-", "sun-hours-", "much-spill", "bad-year",
-)  # fmt: skip
+_IMPLIED_TABLES = ("layout", "module", "sizing")  # every site has these, whether or not its file does
+_ANSWERED = ("much-spill", "bad-year")  # findings whose remedy is a search, or that the search has weighed
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,14 +87,14 @@ def recommend(
     best = finalists[0]
     assert best.plan.bill
     findings += notes.about_winner(ranking, best.trial, best.cost, best.plan.bill)
-    findings += [finding for finding in best.plan.findings if not finding.code.startswith(_BY_RULE_OF_THUMB)]
+    findings += [finding for finding in best.plan.findings if finding.code not in _ANSWERED]
     assumptions += [item for item in best.plan.assumptions if not item.key.startswith("sizing.")]
     return Recommendation(site, ranking, tuple(finalists), worst_first(findings), tuple(dict.fromkeys(assumptions)))
 
 
 def with_changes(tables: dict[str, Any], changes: Changes) -> dict[str, Any]:
-    """A site file's tables with `changes` made in those that it has. `[layout]` and `[module]` are made if need be."""
-    kept = {key: value for key, value in changes.items() if key.split(".")[0] in (*tables, "layout", "module")}
+    """A site file's tables with `changes` made in those that it has or implies."""
+    kept = {key: value for key, value in changes.items() if key.split(".")[0] in (*tables, *_IMPLIED_TABLES)}
     result = apply_overrides(tables, {key: list(v) if isinstance(v, tuple) else v for key, v in kept.items()})
     for table, key in (dotted.split(".") for dotted, value in kept.items() if value is None):
         result[table].pop(key, None)

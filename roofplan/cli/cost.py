@@ -119,7 +119,10 @@ def _print(plan: "Plan", show_bill: bool) -> None:
     terminal.print_table([("System", _main_parts(plan.bill)), *cost_rows(plan.cost)])
     if show_bill:
         _print_bill(plan.bill)
-    terminal.print_assumptions((*plan.sizing.assumptions, *plan.cost.assumptions))
+    nearest = (*plan.sizing.assumptions, *plan.cost.assumptions)
+    terminal.print_assumptions(nearest)
+    if others := set(plan.assumptions) - set(nearest):
+        click.echo(f"--json lists {len(others)} more that were assumed for the layout, wiring and yield.")
 
 
 def _main_parts(bill: "Bill") -> str:

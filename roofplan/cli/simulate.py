@@ -102,7 +102,7 @@ def _rows(plan: "Plan", year: "Simulation") -> Iterator[tuple[str, str]]:
         )
     if plan.sizing.turbines:
         yield "Wind", f"{year.wind_kwh:,.0f} kWh from {count_of(plan.sizing.turbines, 'turbine')}"
-    if plan.site.generator and plan.site.generator.count != 0:
+    if plan.site.generator and plan.site.generator.sets:
         yield (
             "Generator",
             f"{year.generator_kwh:,.0f} kWh in {year.generator_hours:,.0f} hours, on {year.fuel_litres:,.0f} litres",

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from roofplan.cli import terminal
+from roofplan.cli.layout_text import count_of
 from roofplan.cli.options import json_option, set_option, site_argument
 
 if TYPE_CHECKING:
@@ -46,18 +47,17 @@ def _counts(sizing: "Sizing") -> str:
     """The counts in one phrase."""
     from roofplan.sizing.working import figure
 
-    def counted(count: int, one: str, many: str = "") -> str:
-        return f"{count:,} {one if count == 1 else many or one + 's'}" if count else ""
-
     built = f" ({sizing.controllers_built:,} built)" if sizing.controllers_built > sizing.controllers else ""
     parts = (
-        counted(sizing.modules, "module") + (f" ({figure(sizing.kwp)} kWp)" if sizing.modules else ""),
-        counted(sizing.turbines, "turbine"),
-        counted(sizing.batteries, "battery", "batteries"),
-        counted(sizing.inverters, "inverter"),
-        counted(sizing.controllers, "controller") + built,
+        (sizing.modules, "module", "", f" ({figure(sizing.kwp)} kWp)"),
+        (sizing.turbines, "turbine", "", ""),
+        (sizing.batteries, "battery", "batteries", ""),
+        (sizing.inverters, "inverter", "", ""),
+        (sizing.controllers, "controller", "", built),
     )
-    return ", ".join(filter(None, parts)) or "nothing to build"
+    return (
+        ", ".join(count_of(count, one, many) + note for count, one, many, note in parts if count) or "nothing to build"
+    )
 
 
 def _print_steps(sizing: "Sizing") -> None:

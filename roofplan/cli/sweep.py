@@ -4,6 +4,7 @@ import math
 import re
 import tomllib
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from decimal import Decimal, InvalidOperation
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -15,7 +16,7 @@ from roofplan.cli import terminal
 if TYPE_CHECKING:
     from roofplan.costing.sweep import Case
     from roofplan.plan import Plan
-    from roofplan.site.findings import Finding, Progress
+    from roofplan.site.findings import Progress
     from roofplan.site.model import Site
 
 MOST_CASES = 2000
@@ -56,7 +57,7 @@ def run_sweep(
     only: frozenset[str],
     as_json: bool,
 ) -> None:
-    from roofplan.costing.sweep import combinations
+    from roofplan.costing.sweep import combinations, shared_findings
     from roofplan.readers.cases import read_cases
     from roofplan.writers.folder import default_folder
     from roofplan.writers.sections.sweep import sweep_section
@@ -73,7 +74,7 @@ def run_sweep(
     else:
         _print(site.name, cases)
         click.echo(f"Wrote {' and '.join(written)} to {folder}")
-    terminal.finish(_findings(cases))
+    terminal.finish(shared_findings(cases))
 
 
 def _range(text: str) -> list[Any]:
@@ -140,8 +141,6 @@ def _cost_each(
 
 
 def _repriced(plan: "Plan", site: "Site") -> "Plan":
-    from dataclasses import replace
-
     from roofplan.costing.bill import bill_of_materials
     from roofplan.costing.life_cycle import life_cycle_cost
 
@@ -174,22 +173,3 @@ def _print(name: str, cases: Sequence["Case"]) -> None:
     terminal.print_headline(f"{name}: {sweep_headline(cases)}")
     terminal.print_table(rows, header=header, right=range(labels, len(header)))
     terminal.print_assumptions(shared_assumptions(case.assumptions for case in cases))
-
-
-def _findings(cases: Sequence["Case"]) -> list["Finding"]:
-    """Each kind of finding once. One that not every case has in the same words says where it was seen."""
-    from dataclasses import replace
-
-    seen: dict[tuple[str, str], list[tuple[Case, Finding]]] = {}
-    for case in cases:
-        for finding in dict.fromkeys(case.findings):
-            seen.setdefault((finding.code, finding.severity), []).append((case, finding))
-    summary: list[Finding] = []
-    for group in seen.values():
-        if common := [finding for case, finding in group if all(finding in other.findings for other in cases)]:
-            summary += dict.fromkeys(common)
-        if rest := [(case, finding) for case, finding in group if finding not in common]:
-            (case, finding), others = rest[0], len({case for case, _ in rest}) - 1
-            where = case.label + (f" (and the like in {others} more)" if others else "")
-            summary.append(replace(finding, message=f"In case {where}: {finding.message}"))
-    return summary

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from roofplan.costing.discounting import annuity_factor, discount_factor, ownership_factor
+from roofplan.costing.cash_flow import CashFlow, ownership
+from roofplan.costing.discounting import annuity_factor, discount_factor
 from roofplan.costing.flows import escalated
 from roofplan.costing.result import Alternative
 from roofplan.costing.unit_cost import Spreading
@@ -55,11 +56,13 @@ def _diesel(site: Site, settings: CostSettings, diesel: Diesel, load: Spreading,
         cause = f"{kw:g} kW for {diesel.hours:g} hours a day cannot make {load.kwh.max():,.0f} kWh a year."
         raise InputError(site.place("cost.diesel"), cause, "Raise its power (in W) or its hours.")
     salvage = settings.salvage == "linear"
-    sets = ownership_factor(diesel.life_hours / hours, load.rate, settings.years, linear_salvage=salvage)
+    sets = ownership(
+        "diesel", diesel.price_per_kw * kw, diesel.life_hours / hours, settings.years, linear_salvage=salvage
+    )
     litres = diesel.fuel_intercept * kw * hours + diesel.fuel_slope * load.kwh
     fuel = diesel.fuel_price * float(litres @ _worth_by_year(settings, load, settings.fuel_escalation))
     upkeep = diesel.maintenance_per_hour * hours * annuity_factor(load.rate, settings.years)
-    return diesel.price_per_kw * kw * float(sets) + fuel + upkeep
+    return CashFlow(tuple(sets), load.rate, settings.years).present() + fuel + upkeep
 
 
 def _worth_by_year(settings: CostSettings, load: Spreading, escalation: float) -> Floats:

@@ -14,8 +14,6 @@ from roofplan.site.findings import Finding
 from roofplan.site.model import Site
 from roofplan.sizing.result import Sizing
 
-__all__ = ["Bill", "Line", "bill_of_materials", "item_line", "items_of"]
-
 _UNITS = {"lump": "lump", "unit": "each", "metre": "m", "hour": "h", "w": "W", "kw": "kW", "module": "modules"}
 _BASES = {"equipment": "the equipment", "modules": "the modules", "subtotal": "the subtotal"}
 

@@ -1,5 +1,6 @@
 """The one cash-flow engine: dated amounts, and what they are worth today."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,7 +9,7 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from roofplan.costing.discounting import discount_factor, life_left, replacement_count
+from roofplan.costing.discounting import discount_factor
 from roofplan.site.frame import Floats
 
 CostKind = Literal["capital", "subsidy", "loan", "replacement", "maintenance", "fuel", "salvage"]
@@ -42,11 +43,15 @@ def ownership(
     scrap_share: float = 0,
     linear_salvage: bool = True,
 ) -> Iterator[Flow]:
-    """Buying a part, replacing it at each end of its life, and what is left of it. See `ownership_factor`."""
+    """Buying a part, replacing it at each end of its life, and what is left of it.
+
+    `life` may be fractional or infinite. A part that wears out just as the project ends is not bought again. Linear
+    salvage is the replacement price times the share of life left, as in HOMER.
+    """
     yield paid(component, "capital", 0, price)
-    if count := int(replacement_count(life, years)):
+    if count := max(math.ceil(years / life - 1e-9) - 1, 0):
         yield paid(component, "replacement", life * np.arange(1, count + 1), price * (replacement_share - scrap_share))
-    if linear_salvage and (left := float(life_left(life, years))) > 1e-9:
+    if linear_salvage and (left := count + 1 - years / life) > 1e-9:
         yield paid(component, "salvage", years, -price * replacement_share * left)
 
 

@@ -3,10 +3,11 @@
 import math
 from collections.abc import Iterator
 
+from roofplan.costing.built import as_wired
 from roofplan.costing.result import Basis, Line
 from roofplan.electrical.result import Wiring
 from roofplan.layout.result import Layout
-from roofplan.site.converters import Controller, Inverter
+from roofplan.site.converters import Controller
 from roofplan.site.errors import InputError
 from roofplan.site.model import Site
 from roofplan.site.plant import Battery
@@ -49,8 +50,9 @@ def equipment_lines(site: Site, sizing: Sizing, layout: Layout | None, wiring: W
     yield _line(site, "modules", "PV module", size, modules, basis, _watts(module.power))
     size, ratings = f"{battery.voltage:g} V, {battery.capacity:g} Ah", {"ah": battery.capacity, "kwh": battery.kwh}
     yield _line(site, "batteries", "Battery", size, sizing.batteries, "sized", ratings)
-    yield _inverters(site, sizing, wiring)
-    yield _controllers(site, sizing, wiring)
+    built = as_wired(site, sizing, wiring)
+    yield _inverters(site, built, "wired" if wiring and wiring.count("inverter") else "sized")
+    yield _controllers(site, built, "wired" if wiring and wiring.count("controller") else "sized")
     if turbine := site.turbine:
         power = turbine.power or max((watts for _, watts in turbine.power_curve or ()), default=None)
         rotor = f"{turbine.rotor_diameter:g} m rotor" if turbine.rotor_diameter else ""
@@ -58,8 +60,8 @@ def equipment_lines(site: Site, sizing: Sizing, layout: Layout | None, wiring: W
             site, "turbines", "Wind turbine", _kilo(power, "W") or rotor, sizing.turbines, "sized", _watts(power)
         )
     if generator := site.generator:
-        count, size = 1 if generator.count is None else generator.count, _kilo(generator.power, "W")
-        yield _line(site, "generators", "Generator", size, count, "sized", _watts(generator.power))
+        size = _kilo(generator.power, "W")
+        yield _line(site, "generators", "Generator", size, generator.sets, "sized", _watts(generator.power))
 
 
 def _modules(site: Site, sizing: Sizing, layout: Layout | None, wiring: Wiring | None) -> tuple[int, Basis]:
@@ -70,27 +72,18 @@ def _modules(site: Site, sizing: Sizing, layout: Layout | None, wiring: Wiring |
     return sizing.modules, "given" if sizing.modules == site.module.count else "sized"
 
 
-def _inverters(site: Site, sizing: Sizing, wiring: Wiring | None) -> Line:
-    count, power = sizing.inverters, sizing.inverter_power
-    wired = wiring.count("inverter") if wiring else 0
-    inverter = site.inverter or Inverter()
-    if wiring and wired and inverter.count is None:
-        count, power = wired, (wiring.inverter and wiring.inverter.power) or power
-    name = "Microinverter" if inverter.kind == "micro" else "Inverter"
-    size = _kilo(power, "VA" if site.kind == "off-grid" else "W")
-    return _line(site, "inverters", name, size, count, "wired" if wired else "sized", _watts(power))
+def _inverters(site: Site, sizing: Sizing, basis: Basis) -> Line:
+    name = "Microinverter" if site.inverter and site.inverter.kind == "micro" else "Inverter"
+    size = _kilo(sizing.inverter_power, "VA" if site.kind == "off-grid" else "W")
+    return _line(site, "inverters", name, size, sizing.inverters, basis, _watts(sizing.inverter_power))
 
 
-def _controllers(site: Site, sizing: Sizing, wiring: Wiring | None) -> Line:
-    count, current = sizing.controllers_built, sizing.controller_current
-    wired = wiring.count("controller") if wiring else 0
-    controller = site.controller or Controller()
-    if wiring and wired and controller.count is None:
-        count, current = wired, (wiring.controller and wiring.controller.current) or current
+def _controllers(site: Site, sizing: Sizing, basis: Basis) -> Line:
+    current = sizing.controller_current
     size, ratings = (f"{current:g} A", {"a": current}) if current else ("", {})
     ratings |= _watts(current and current * site.system.bus_voltage)
-    name = f"{controller.kind.upper()} charge controller"
-    return _line(site, "controllers", name, size, count, "wired" if wired else "sized", ratings)
+    name = f"{(site.controller or Controller()).kind.upper()} charge controller"
+    return _line(site, "controllers", name, size, sizing.controllers_built, basis, ratings)
 
 
 def _line(site: Site, key: str, noun: str, size: str, count: int, basis: Basis, ratings: dict[str, float]) -> Line:

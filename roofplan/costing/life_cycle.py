@@ -27,8 +27,6 @@ if TYPE_CHECKING:
     from roofplan.energy.harvest import Production
     from roofplan.energy.operation import Simulation
 
-__all__ = ["Cost", "life_cycle_cost"]
-
 
 def life_cycle_cost(
     site: Site,
@@ -135,6 +133,11 @@ def _uncosted(site: Site, bill: Bill, energy: Delivered) -> Iterator[Finding]:
     elif year and year.fuel_litres and site.generator and site.generator.fuel_price is None:
         message = f"The costs leave out {year.fuel_litres:,.0f} litres of fuel a year, which has no price."
         yield Finding("fuel-not-costed", "warning", message, "Give generator.fuel_price.")
+    if year is None and energy.sold and site.grid.export_limit:
+        message = "All exports are counted, since only the hourly year tells how much grid.export_limit holds back."
+        yield Finding(
+            "export-limit-unused", "warning", message, 'Give [weather] and [load], and cost.energy = "hourly".'
+        )
     if site.kind != "off-grid" and site.grid.tariff is None and energy.used + energy.bought:
         message = "Energy from the grid has no price, so no saving on the bill is counted."
         yield Finding("no-tariff", "warning" if energy.bought else "info", message, "Give grid.tariff.")

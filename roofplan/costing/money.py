@@ -6,15 +6,15 @@ from dataclasses import dataclass
 
 from roofplan.site.cost import CostSettings, Grouping
 
-# The euro's countries differ, and a space is read rightly in all of them.
+# Amounts stand beside figures such as 1,822.5 kWh, where 5.940 or 0,382 would be misread. So currencies that are
+# written with a decimal comma get spaces and a decimal point, as SI has it, unless "point" is asked for.
 _CODES: dict[Grouping, str] = {
     "indian": "INR NPR BDT BTN RS RS. RUPEE RUPEES ₹",
-    "point": "BRL TRY TL ARS CLP COP IDR VND DKK RON ISK UYU",
-    "space": "EUR € SEK NOK PLN CZK HUF UAH RUB ZAR XOF XAF",
+    "space": "EUR € SEK NOK DKK ISK PLN CZK HUF RON UAH RUB TRY TL ZAR XOF XAF BRL ARS CLP COP UYU IDR VND",
     "apostrophe": "CHF",
 }
 # thousands, decimals
-_MARKS: dict[Grouping, str] = {"comma": ",.", "indian": ",.", "point": ".,", "space": " ,", "apostrophe": "'."}
+_MARKS: dict[Grouping, str] = {"comma": ",.", "indian": ",.", "point": ".,", "space": " .", "apostrophe": "'."}
 
 
 @dataclass(frozen=True)

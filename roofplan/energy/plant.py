@@ -16,6 +16,7 @@ from roofplan.site.frame import Floats
 from roofplan.site.model import Site
 from roofplan.site.plant import Battery, Generator
 from roofplan.site.weather import WeatherYear
+from roofplan.sizing.bus import uses_controllers
 from roofplan.sizing.result import Sizing
 
 _CHARGING_VOLTAGE = 1.125  # of the nominal: 13.5 V on a 12 V bus
@@ -39,14 +40,14 @@ class Parts:
 
 def parts_of(site: Site, sizing: Sizing) -> Parts:
     """The design that `sizing` describes. A battery outside a whole string is of no use."""
-    controllers, generator = sizing.controllers_built or sizing.controllers, site.generator
+    controllers, generator = sizing.controllers_built, site.generator
     return Parts(
         array=1,
         controller_amps=controllers * sizing.controller_current if sizing.controller_current else UNLIMITED,
         batteries=sizing.batteries - sizing.batteries % sizing.batteries_in_series,
         inverter_watts=sizing.inverters * (sizing.inverter_power or UNLIMITED),
         turbines=sizing.turbines,
-        generators=0 if generator is None else 1 if generator.count is None else generator.count,
+        generators=generator.sets if generator else 0,
         cycle_charging=generator is not None and generator.strategy == "cycle-charging",
     )
 
@@ -54,17 +55,12 @@ def parts_of(site: Site, sizing: Sizing) -> Parts:
 def is_dc_coupled(site: Site) -> bool:
     """Whether the array feeds the battery bus, not the AC bus through inverters of its own."""
     kind = site.inverter.kind if site.inverter else None
-    return site.kind != "grid-tied" and kind not in ("string", "micro")
-
-
-def has_controller(site: Site) -> bool:
-    """Whether charge controllers take the array, not the inverter itself."""
-    return site.kind == "off-grid" and (site.inverter or Inverter()).kind in (None, "battery")
+    return uses_controllers(site) or (site.kind != "grid-tied" and kind not in ("string", "micro"))
 
 
 def array_kw(site: Site, production: Production) -> Floats:
     """What the array offers its bus, before a controller's current limit."""
-    if has_controller(site):
+    if uses_controllers(site):
         return production.drawn_kw * (site.controller or Controller()).efficiency
     return production.dc_kw if is_dc_coupled(site) else production.ac_kw
 
@@ -86,7 +82,7 @@ def one_turbine_kw(site: Site, weather: WeatherYear) -> Floats:
 
 def generator_kw(site: Site) -> float:
     """The rating of one."""
-    if site.generator is None or site.generator.count == 0:
+    if site.generator is None or not site.generator.sets:
         return 0.0
     if site.generator.power is None:
         raise InputError(site.place("generator.power"), "the generator's rating is not known.", "Give it in W.")
@@ -126,7 +122,7 @@ def ratings_for(site: Site, parts: Parts) -> Ratings:
     battery = site.battery or Battery()
     bank = parts.batteries * battery.kwh
     charging_voltage = site.system.bus_voltage * _CHARGING_VOLTAGE
-    pv_limit = parts.controller_amps * charging_voltage / 1000 if has_controller(site) else parts.array_limit_kw
+    pv_limit = parts.controller_amps * charging_voltage / 1000 if uses_controllers(site) else parts.array_limit_kw
     power_factor = site.load.power_factor if site.load and site.kind == "off-grid" else 1
     # An array with inverters of its own leaves the battery to bring its own, as large as its rate limits.
     is_limited = is_dc_coupled(site) or site.kind == "off-grid"

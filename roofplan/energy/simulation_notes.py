@@ -23,9 +23,6 @@ def simulation_findings(site: Site, parts: plant.Parts, year: Simulation) -> lis
     if life and life < min(_SHORT_BATTERY_LIFE_YEARS, (site.battery or Battery()).life or life + 1):
         message = f"At this rate of cycling the batteries wear out in {life:.1f} years."
         findings.append(Finding("battery-wear", "warning", message, "Fit a larger bank, or one rated for more cycles."))
-    if site.kind == "off-grid" and (site.grid.outage or site.grid.random_outages):
-        message = "The system is off-grid, so the grid and its outages are not simulated."
-        findings.append(Finding("grid-unused", "warning", message, 'Set system.kind = "hybrid" if it has a grid.'))
     return findings
 
 

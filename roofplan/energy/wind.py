@@ -12,14 +12,7 @@ SEA_LEVEL_DENSITY = 1.225  # kg/m³
 
 def turbine_kw(turbine: Turbine, speed: Floats, measured_at: float, altitude: float = 0) -> Floats:
     """One turbine's output, from wind speeds in m/s measured `measured_at` metres above the ground."""
-    return curve_kw(turbine, speed * shear_factor(turbine, measured_at)) * density_ratio(altitude)
-
-
-def shear_factor(turbine: Turbine, measured_at: float) -> float:
-    """Hub speed over measured speed: ln(h/z0)/ln(h0/z0) with a roughness z0, else (h/h0)^α."""
-    if turbine.roughness:
-        return math.log(turbine.hub_height / turbine.roughness) / math.log(measured_at / turbine.roughness)
-    return (turbine.hub_height / measured_at) ** turbine.shear_exponent
+    return curve_kw(turbine, speed * turbine.shear_factor(measured_at)) * density_ratio(altitude)
 
 
 def density_ratio(altitude: float) -> float:

@@ -2,12 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 
-from roofplan.costing.discounting import annuity_factor
 from roofplan.costing.result import Bill, Cost
 from roofplan.optimise.ranking import Ranking
 from roofplan.optimise.space import COUNTED
 from roofplan.optimise.trials import Trial
-from roofplan.site.cost import CostSettings
 from roofplan.site.findings import Finding
 
 AGREEMENT = 0.005
@@ -64,9 +62,7 @@ def grid_alone(ranking: Ranking, cost: Cost) -> float | None:
     site = ranking.bench.site
     if site.kind == "off-grid" or site.grid.outage or site.grid.random_outages or site.grid.import_limit is not None:
         return None
-    rising = (site.cost or CostSettings()).tariff_escalation
-    years = float(annuity_factor(cost.real_rate, cost.years, escalation=rising))
-    return ranking.bench.load.kwh * (site.grid.tariff or 0) * years
+    return next((other.net_present for other in cost.alternatives if other.name == "grid"), None)
 
 
 def _fills_roof(ranking: Ranking, trial: Trial) -> bool:

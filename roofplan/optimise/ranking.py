@@ -18,12 +18,12 @@ from roofplan.site.errors import InputError
 from roofplan.site.findings import Assumption, Progress, no_progress
 from roofplan.site.hours import HOURS_PER_YEAR
 from roofplan.site.model import Site
+from roofplan.site.prices import PARTS
 from roofplan.site.weather import WeatherYear
+from roofplan.sizing.demand import USUAL_PEAK_OVER_MEAN
 
 # What a site may state that would stand in the way of a design's own counts and simulated energy.
-_PARTS = ("module", "battery", "inverter", "controller", "turbine", "generator")
-_SET_ASIDE = ("layout.modules", "layout.kwp", "cost.energy", "cost.self_consumption", *(f"{p}.count" for p in _PARTS))
-_USUAL_PEAK_OVER_MEAN = 4
+_SET_ASIDE = ("layout.modules", "layout.kwp", "cost.energy", "cost.self_consumption", *(f"{p}.count" for p in PARTS))
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,11 +72,12 @@ class Ranking:
 def rank_designs(site: Site, weather: WeatherYear, *, progress: Progress = no_progress) -> Ranking:
     load = load_of(site, weather)
     assert site.load
-    common, assumptions = dict.fromkeys(_SET_ASIDE), list(load.assumptions)
+    common: dict[str, object] = dict.fromkeys(_SET_ASIDE) | {"sizing.judge_by": "simulation"}
+    assumptions = list(load.assumptions)
     if site.kind == "off-grid" and site.load.peak_w is None:
-        peak = float(np.ceil(1000 * max(_USUAL_PEAK_OVER_MEAN * load.kwh / HOURS_PER_YEAR, load.primary.max())))
+        peak = float(np.ceil(1000 * max(USUAL_PEAK_OVER_MEAN * load.kwh / HOURS_PER_YEAR, load.primary.max())))
         common["load.peak_power"] = peak
-        assumptions.append(Assumption("load.peak_power", f"{peak:.0f} ({_USUAL_PEAK_OVER_MEAN} × the mean, or more)"))
+        assumptions.append(Assumption("load.peak_power", f"{peak:.0f} ({USUAL_PEAK_OVER_MEAN} × the mean, or more)"))
     bench = _bench(changed(site, common), weather, progress)
     limits = Limits(site.optimise.max_shortage, site.optimise.min_renewable_share)
     if is_exhaustive := bench.space.size <= site.optimise.exhaustive_up_to:

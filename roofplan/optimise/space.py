@@ -8,6 +8,7 @@ from typing import NamedTuple, get_args
 
 import numpy as np
 
+from roofplan.electrical.lengths import buildable
 from roofplan.energy import plant
 from roofplan.energy.loads import HourlyLoad
 from roofplan.layout.result import Ints
@@ -18,7 +19,8 @@ from roofplan.site.hours import monthly_sums
 from roofplan.site.model import Site
 from roofplan.site.plant import Battery, Strategy
 from roofplan.site.simulation import Counts, Span
-from roofplan.sizing.system import modules_needed
+from roofplan.sizing.bus import batteries_in_series, uses_controllers
+from roofplan.sizing.system import size_system
 
 COUNTED = ("modules", "batteries", "turbines", "generators", "inverters")
 FEWEST_INVERTERS = -1
@@ -110,14 +112,14 @@ def is_wind_only(site: Site) -> bool:
     return site.turbine is not None and "module" not in site.model_fields_set and not site.roof
 
 
-def batteries_in_series(site: Site) -> int:
-    return max(1, round(site.system.bus_voltage / (site.battery or Battery()).voltage))
-
-
 def _string_length(site: Site) -> int:
     stated = site.electrical.string_length or ()
     only = stated[0] if len(set(stated)) == 1 else site.layout.string_length
-    on_bus = modules_needed(site, kwh_per_kwp=1000)[1] if site.kind == "off-grid" else None
+    on_bus = None
+    if uses_controllers(site):
+        sizing = size_system(site, placed=1, kwh_per_kwp=1000)
+        # On a roof the strings are wired, and may be longer than the sizing's so as to charge when hot.
+        on_bus = buildable(site, sizing)[1] if site.roof else sizing.modules_in_series
     return math.lcm(only or 1, on_bus or 1)
 
 

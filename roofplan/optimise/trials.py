@@ -17,16 +17,17 @@ from roofplan.energy.dispatch import UNLIMITED, run_years
 from roofplan.energy.loads import HourlyLoad
 from roofplan.energy.operation import Simulation
 from roofplan.optimise.changes import Changes, changed
-from roofplan.optimise.space import FEWEST_INVERTERS, Design, Space, batteries_in_series, is_wind_only
+from roofplan.optimise.space import FEWEST_INVERTERS, Design, Space, is_wind_only
 from roofplan.site.converters import Inverter
 from roofplan.site.findings import Progress, no_progress
 from roofplan.site.frame import Floats
 from roofplan.site.model import Site
+from roofplan.sizing.bus import batteries_in_series, uses_controllers
+from roofplan.sizing.converters import USUAL_INVERTER_MARGIN
 from roofplan.sizing.demand import demand_of
 from roofplan.sizing.result import Sizing
 from roofplan.sizing.system import size_system
 
-_INVERTER_MARGIN = 1.1
 _BATCH = 2048
 
 
@@ -117,22 +118,22 @@ class Bench:
         }
 
     def _fewest_inverters(self, design: Design) -> int | None:
-        """None leaves it to the sizing, which goes by the array."""
+        """None leaves it to the sizing, which goes by the array or the peak load."""
         site = self.site
         if not (design.modules or design.batteries or design.turbines):
             return 0
-        if site.kind == "hybrid" and not (design.modules or design.turbines):
-            return 1
-        if not (plant.has_controller(site) and site.inverter and site.inverter.power):
+        if not (site.kind == "off-grid" and uses_controllers(site) and site.inverter and site.inverter.power):
             return None
-        return self._battery_inverters
+        return max(self._battery_inverters, min(design.generators, 1))  # a DC load needs one to use a generator
 
     @cached_property
     def _battery_inverters(self) -> int:
         """Enough for the peak load with its margin, and to start the largest motor."""
         site = self.site
         assert site.inverter and site.inverter.power
-        count = math.ceil((site.sizing.inverter_margin or _INVERTER_MARGIN) * self.peak_va / site.inverter.power - 1e-9)
+        count = math.ceil(
+            (site.sizing.inverter_margin or USUAL_INVERTER_MARGIN) * self.peak_va / site.inverter.power - 1e-9
+        )
         while any(
             finding.code == "inverter-surge"
             for finding in size_system(changed(site, {"inverter.count": count}), placed=0, kwh_per_kwp=1000).findings
@@ -165,16 +166,18 @@ class Bench:
         return site, replace(sizing, batteries=design.batteries, battery_kwh=bank_kwh)
 
     def _plain_fault(self, design: Design) -> str | None:
-        renewable = design.modules or design.turbines
-        if self.site.kind != "off-grid":
+        site, renewable = self.site, design.modules or design.turbines
+        if design.modules and not design.batteries and site.kind == "hybrid" and uses_controllers(site):
+            return "Charge controllers need a battery."
+        if site.kind != "off-grid":
             return None if design.kind else "It has no parts."
         if not (renewable or design.generators):
             return "It has no source."
         if renewable and not design.batteries:
             return "Off the grid, modules and turbines need a battery."
-        if not design.batteries and design.generators * plant.generator_kw(self.site) * 1000 < self.peak_va:
+        if not design.batteries and design.generators * plant.generator_kw(site) * 1000 < self.peak_va:
             return f"The generators cannot carry the peak load of {self.peak_va:,.0f} VA."
-        site, efficiency = self.site, (self.site.inverter or Inverter()).efficiency
+        efficiency = (site.inverter or Inverter()).efficiency
         bank = plant.ratings_for(site, plant.Parts(batteries=design.batteries, generators=design.generators))
         peak_w = self.peak_va * (site.load.power_factor if site.load else 1)
         if 1000 * (bank.max_discharge * efficiency + bank.generator) < peak_w:

@@ -168,7 +168,7 @@ class CostSettings(Section):
     currency: Annotated[str, Field(min_length=1, max_length=12)] = "USD"
     """A currency code, or any short name."""
     digit_grouping: Grouping | None = None
-    """1,234,567; 12,34,567; 1.234.567; 1 234 567; or 1'234'567. Default: the currency's own."""
+    """1,234,567.8; 12,34,567.8; 1.234.567,8; 1 234 567.8; or 1'234'567.8. Default: by the currency; never point."""
     years: Years = 25
     """The life of the project."""
     discount_rate: Rate = 0.06

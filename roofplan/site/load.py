@@ -8,7 +8,7 @@ from pydantic import Field, PrivateAttr, model_validator
 
 from roofplan.site.base import Count, Efficiency, FilePath, Fraction, Monthly, NonNegative, Positive, Section
 from roofplan.site.frame import Floats
-from roofplan.site.hours import DAYS_IN_MONTH, monthly_sums
+from roofplan.site.hours import DAYS_IN_MONTH, monthly_sums, twelve
 
 ClockHour = Annotated[float, Field(ge=0, le=24)]
 Month = Annotated[int, Field(ge=1, le=12)]
@@ -72,7 +72,7 @@ class Deferrable(Section):
 
     @property
     def daily_kwh_by_month(self) -> Floats:
-        return np.broadcast_to(self.daily_kwh, 12).astype(float)
+        return twelve(self.daily_kwh)
 
     @model_validator(mode="after")
     def _can_keep_up(self) -> Self:

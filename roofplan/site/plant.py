@@ -1,5 +1,6 @@
 """Batteries, wind turbines, generators and the grid."""
 
+import math
 from itertools import pairwise
 from typing import Annotated, Literal, Self
 
@@ -68,6 +69,12 @@ class Turbine(Priced, PartSource):
     bus: Literal["ac", "dc"] | None = None
     """Where it feeds in. Default: dc (the battery bus) off the grid, else ac."""
 
+    def shear_factor(self, measured_at: float) -> float:
+        """Hub speed over measured speed: ln(h/z0)/ln(h0/z0) with a roughness z0, else (h/h0)^α."""
+        if self.roughness and self.roughness < min(self.hub_height, measured_at):
+            return math.log(self.hub_height / self.roughness) / math.log(measured_at / self.roughness)
+        return (self.hub_height / measured_at) ** self.shear_exponent
+
     @model_validator(mode="after")
     def _ordered(self) -> Self:
         if any(first[0] >= second[0] for first, second in pairwise(self.power_curve or ())):
@@ -100,6 +107,11 @@ class Generator(Priced, PartSource):
     """Load following makes only what the load lacks; cycle charging runs hard and charges the battery."""
     set_point: Fraction = 0
     """In cycle charging, the state of charge up to which it keeps running once started."""
+
+    @property
+    def sets(self) -> int:
+        """How many there are: no method sizes them, so one unless `count` says otherwise."""
+        return 1 if self.count is None else self.count
 
 
 class Outage(Section):

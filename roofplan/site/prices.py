@@ -9,6 +9,9 @@ from roofplan.site.base import Count, Fraction, NonNegative, Section
 Life = Annotated[float, Field(ge=0.1, le=1000)]
 PriceUnit = Literal["unit", "w", "kw", "ah", "kwh", "a"]
 
+PARTS = ("module", "battery", "inverter", "controller", "turbine", "generator")
+"""The tables of a site file that are `Priced`."""
+
 
 class Priced(Section):
     """The commercial keys that every part has."""

@@ -5,12 +5,12 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from roofplan.site.base import Efficiency, Positive, PositiveCount, Section
+from roofplan.site.load import Month
 
 Method = Literal["amp-hour", "design-factor", "worst-month", "yearly-use", "fill-roof", "wind"]
 Margin = Annotated[float, Field(ge=1, le=5)]
 SunHours = Annotated[float, Field(ge=0.01, le=24)]
 MonthlySunHours = Annotated[tuple[Annotated[float, Field(ge=0, le=24)], ...], Field(min_length=12, max_length=12)]
-Month = Annotated[int, Field(ge=1, le=12)]
 
 
 class System(Section):
@@ -27,6 +27,8 @@ class SizingSettings(Section):
 
     method: Method | None = None
     """Default: amp-hour off the grid (wind with a turbine and no module), yearly-use on it, fill-roof with no load."""
+    judge_by: Literal["method", "simulation"] = "method"
+    """What says whether given counts are enough: the method's rule of thumb, or the simulated year's unmet load."""
     sun_hours: MonthlySunHours | SunHours | None = None
     """Peak sun hours (kWh/m² a day on the modules) to size for: one figure, or twelve. Default: from the weather."""
     months: Annotated[tuple[Month, ...], Field(min_length=1)] = (1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12)

@@ -5,10 +5,9 @@ from collections.abc import Iterable, Sequence
 from roofplan.site.errors import InputError
 from roofplan.site.findings import Assumption
 from roofplan.site.model import Site
+from roofplan.site.prices import PARTS
 from roofplan.sizing.result import Sizing
 from roofplan.sizing.system import OFF_GRID_METHODS, size_system
-
-_PARTS = ("module", "battery", "inverter", "controller", "turbine")
 
 
 def compare_methods(site: Site, *, monthly_ghi: Sequence[float] | None = None) -> tuple[list[Sizing], dict[str, str]]:
@@ -37,7 +36,7 @@ def shared_assumptions(each: Iterable[Iterable[Assumption]]) -> list[Assumption]
 
 
 def _by_method(site: Site, method: str) -> Site:
-    parts = {name: part.model_copy(update={"count": None}) for name in _PARTS if (part := getattr(site, name))}
+    parts = {name: part.model_copy(update={"count": None}) for name in PARTS if (part := getattr(site, name))}
     return site.model_copy(
         update=parts
         | {

@@ -6,12 +6,13 @@ from dataclasses import dataclass
 
 from roofplan.site.converters import Controller, Inverter
 from roofplan.site.findings import Severity
-from roofplan.sizing.demand import Demand
+from roofplan.sizing.demand import USUAL_PEAK_OVER_MEAN, Demand
 from roofplan.sizing.methods import Need
-from roofplan.sizing.quantities import FAR_TOO_LARGE, is_short
+from roofplan.sizing.quantities import FAR_TOO_LARGE, has_generator, is_short
 from roofplan.sizing.strings import short_circuit_current
 from roofplan.sizing.working import Working, figure, round_up
 
+USUAL_INVERTER_MARGIN = 1.1
 _INVERTER_MARGINS = {"amp-hour": 1.3, "worst-month": 1.25}
 _CONTROLLER_MARGINS = {"amp-hour": 1.3, "design-factor": 1.0}
 _INVERTER_SIZES_KW = (0.15, 0.3, 0.5, 0.8, 1, 1.5, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 25, 30, 40, 50, 60, 75, 100)
@@ -20,7 +21,6 @@ _FUSE_SIZES_A = (
     1, 3, 6, 10, 15, 20, 25, 30, 35, 40, 45, 50, 60, 70, 80, 90, 100, 110, 125, 150, 175, 200, 225, 250, 300, 350, 400,
     450, 500, 600, 700, 800, 1000, 1200,
 )  # fmt: skip
-_USUAL_PEAK_OVER_MEAN = 4
 _USUAL_SURGE_OVER_RATING = 2
 _MOST_DC_AC_RATIO = 1.5
 
@@ -67,11 +67,16 @@ def grid_inverters(work: Working, modules: int, turbine_power: float) -> Bank:
 def battery_inverters(work: Working, method: str, need: Need, demand: Demand | None, modules: int) -> Bank:
     """Inverters that carry the peak load and its surge, and in two of the methods the array's rating too."""
     site, inverter = work.site, work.site.inverter or Inverter()
-    if demand and demand.dc_share == 1 and not inverter.count:
+    all_dc = demand is not None and demand.dc_share == 1
+    if all_dc and not (inverter.count or has_generator(site)):
         return Bank()
-    margin = site.sizing.inverter_margin or work.assume("sizing.inverter_margin", _INVERTER_MARGINS.get(method, 1.1))
+    margin = site.sizing.inverter_margin or work.assume(
+        "sizing.inverter_margin", _INVERTER_MARGINS.get(method, USUAL_INVERTER_MARGIN)
+    )
     by_array = method in ("amp-hour", "design-factor") or demand is None
-    peak = _peak_va(work, demand, must_know=not by_array)
+    peak = _peak_va(work, demand, must_know=not by_array or modules < (need.modules or 0))
+    if demand and all_dc and has_generator(site):  # it must then rectify the generator's output for the whole load
+        peak = demand.peak_power or 0
     if method == "design-factor" and need.array_power:
         kwp = need.array_power / 1000
         work.show("inverter before rounding", margin * kwp, "kVA", "margin × array kWp", "{} × {}", margin, kwp)
@@ -138,8 +143,8 @@ def _peak_va(work: Working, demand: Demand | None, *, must_know: bool) -> float:
         return 0
     if demand.ac_peak is not None:
         return demand.ac_peak / demand.power_factor
-    guess = _USUAL_PEAK_OVER_MEAN * demand.heaviest_wh / 24
-    return work.assume("load.peak_power", guess, f"{_USUAL_PEAK_OVER_MEAN} × the mean") / demand.power_factor
+    guess = USUAL_PEAK_OVER_MEAN * demand.heaviest_wh / 24
+    return work.assume("load.peak_power", guess, f"{USUAL_PEAK_OVER_MEAN} × the mean") / demand.power_factor
 
 
 def _rating_for_surge(work: Working, inverter: Inverter, starting: float) -> float:

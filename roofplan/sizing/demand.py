@@ -3,8 +3,12 @@
 from dataclasses import dataclass
 
 from roofplan.site.errors import InputError
-from roofplan.site.load import DAYS_IN_MONTH, Load
+from roofplan.site.hours import DAYS_IN_MONTH
+from roofplan.site.load import Load
 from roofplan.site.model import Site
+
+USUAL_PEAK_OVER_MEAN = 4
+"""For a load whose peak nothing tells."""
 
 
 @dataclass(frozen=True)

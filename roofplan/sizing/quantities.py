@@ -1,15 +1,18 @@
 """Batteries, modules and turbines: how many, and whether those given are enough or far too many."""
 
+import math
 from dataclasses import dataclass
 
 from roofplan.site.model import Site
 from roofplan.site.plant import Battery
+from roofplan.sizing.bus import batteries_in_series
 from roofplan.sizing.methods import Need
 from roofplan.sizing.working import Working, figure, round_up
 
 FAR_TOO_LARGE = 3
 """A part this many times what is needed is more likely a slip than a margin."""
 _ROUNDING = 0.01
+_MOST_SMALL_UNITS = 20
 
 
 @dataclass(frozen=True)
@@ -26,7 +29,13 @@ def is_short(have: float, needed: float) -> bool:
 
 
 def has_generator(site: Site) -> bool:
-    return site.generator is not None and site.generator.count != 0
+    return site.generator is not None and site.generator.sets > 0
+
+
+def _generator_power(site: Site) -> float:
+    """Of all the sets, W. One of no stated rating is taken to be enough."""
+    generator = site.generator
+    return generator.sets * (generator.power or math.inf) if generator and generator.sets else 0
 
 
 def battery_bank(work: Working, need: Need) -> BatteryBank:
@@ -34,8 +43,7 @@ def battery_bank(work: Working, need: Need) -> BatteryBank:
     if need.battery_ah is None or need.autonomy_days is None:
         return BatteryBank()
     work.defaults(site.system, "system", "bus_voltage")
-    # Four 12.8 V lithium units make a "48 V" bank, so the nearest number is right, not the next.
-    series = max(1, round(site.system.bus_voltage / battery.voltage))
+    series = batteries_in_series(site)
     numbers = (need.battery_ah, battery.capacity)
     strings = work.count("battery strings", numbers[0] / numbers[1], "bank Ah / Ah of one", "{} / {}", *numbers)
     equation, numbers = "strings × bus V / battery V", (site.system.bus_voltage, battery.voltage)
@@ -58,7 +66,8 @@ def check_generation(work: Working, need: Need, modules: int, turbines: int, tur
         _check_count(work, "turbines", "turbine.count", turbines, need.turbines, backed_up=modules > 0)
     elif need.modules and site.kind == "off-grid":
         wind_share = 24 * turbines * (turbine_power or 0) / (site.sizing.design_factor * need.daily_wh)
-        backed_up = has_generator(site) or wind_share + modules / need.modules >= 1 > modules / need.modules
+        generator_share = 24 * _generator_power(site) / need.daily_wh
+        backed_up = wind_share + generator_share + modules / need.modules >= 1
         _check_count(work, "array", "module.count", modules, need.modules, backed_up=backed_up)
     elif need.modules and modules > FAR_TOO_LARGE * need.modules:
         _check_count(work, "array", "module.count", modules, need.modules, backed_up=True)
@@ -77,15 +86,22 @@ def check_battery_power(work: Working, bank: BatteryBank, peak_power: float | No
 
 def check_generator(work: Working, peak_power: float | None) -> None:
     """Flag generators that are the only source, and cannot carry the peak."""
-    generator = work.site.generator
-    if (
-        generator
-        and generator.power
-        and peak_power
-        and is_short(have := (generator.count or 1) * generator.power, peak_power)
-    ):
+    if peak_power and is_short(have := _generator_power(work.site), peak_power):
         message = f"{have:,.0f} W of generator cannot carry the peak load of {peak_power:,.0f} W."
         work.find("generator-too-small", "error", message, "Raise generator.power or generator.count.")
+
+
+def check_ratings_in_watts(work: Working, need: Need, inverters: int, turbines: int) -> None:
+    """Flag a rating under 1,000 of which the design takes a great many: it was most likely typed in kW."""
+    site = work.site
+    generators = need.daily_wh / 24 / site.generator.power if site.generator and site.generator.power else 0
+    is_micro = site.inverter is not None and site.inverter.kind == "micro"
+    for table, count in (("inverter", 0 if is_micro else inverters), ("turbine", turbines), ("generator", generators)):
+        part = getattr(site, table)
+        if count > _MOST_SMALL_UNITS and part and part.power and part.power < 1000:
+            message = f"At {part.power:g} W each, this system takes {round_up(count):,} {table}s."
+            remedy = f"{table}.power is in W: for {part.power:g} kW, write {1000 * part.power:.0f}."
+            work.find("rating-in-kw", "warning", message, remedy)
 
 
 def check_whole_strings(work: Working, modules: int, series: int) -> None:

@@ -10,6 +10,7 @@ import numpy as np
 from roofplan.site.converters import Inverter
 from roofplan.site.errors import InputError
 from roofplan.site.frame import Floats
+from roofplan.site.hours import twelve
 from roofplan.sizing.demand import Demand
 from roofplan.sizing.sun import guessed_sun_hours, most_sun_hours, weather_sun_hours, yearly_mean
 from roofplan.sizing.working import Working, figure
@@ -116,7 +117,7 @@ def check_sun_hours(work: Working, monthly_ghi: Sequence[float] | None) -> None:
         known, source = known * settings.mean_sun_hours / yearly_mean(known), "the site gets"
     if settings.sun_hours is None:
         return
-    stated = float(np.broadcast_to(settings.sun_hours, 12)[months].mean())
+    stated = float(twelve(settings.sun_hours)[months].mean())
     if not _check_at_most(work, "sun_hours", stated, float(known[months].mean()), source):
         return
     worst = min(months, key=lambda month: known[month])
@@ -147,7 +148,7 @@ def _check_at_most(work: Working, key: str, stated: float, most: float, source: 
 def _design_sun_hours(work: Working, monthly_ghi: Sequence[float] | None) -> Floats:
     site = work.site
     if site.sizing.sun_hours is not None:
-        return np.broadcast_to(np.array(site.sizing.sun_hours, dtype=float), 12)
+        return twelve(site.sizing.sun_hours)
     sun = weather_sun_hours(site, monthly_ghi)
     if (mean := site.sizing.mean_sun_hours) is None:
         return _guess(work) if sun is None else sun
@@ -198,10 +199,5 @@ def _hub_wind_speed(work: Working) -> float | None:
     site = work.site
     if site.sizing.wind_speed or site.turbine is None or site.weather is None or not site.weather.wind_speed:
         return site.sizing.wind_speed
-    mean = yearly_mean(np.broadcast_to(site.weather.wind_speed, 12))
-    hub, mast, roughness = site.turbine.hub_height, site.weather.wind_height, site.turbine.roughness
-    if roughness and min(hub, mast) > roughness:
-        gain = math.log(hub / roughness) / math.log(mast / roughness)
-    else:
-        gain = (hub / mast) ** site.turbine.shear_exponent
-    return work.assume("sizing.wind_speed", mean * gain, "the mean at the hub") or None
+    mean = yearly_mean(twelve(site.weather.wind_speed)) * site.turbine.shear_factor(site.weather.wind_height)
+    return work.assume("sizing.wind_speed", mean, "the mean at the hub") or None

@@ -11,7 +11,7 @@ from functools import lru_cache
 import numpy as np
 
 from roofplan.site.frame import Floats
-from roofplan.site.load import DAYS_IN_MONTH
+from roofplan.site.hours import DAYS_IN_MONTH
 from roofplan.site.model import Site
 
 _MEAN_DAYS = np.array([17, 47, 75, 105, 135, 162, 198, 228, 258, 288, 318, 344])

@@ -9,7 +9,8 @@ from roofplan.site.errors import InputError
 from roofplan.site.findings import Assumption
 from roofplan.site.model import Site
 from roofplan.site.sizing import Method
-from roofplan.sizing import converters, datasheets, methods, quantities, resource
+from roofplan.sizing import converters, datasheets, methods, notes, quantities, resource
+from roofplan.sizing.bus import lowest_battery_voltage, uses_controllers
 from roofplan.sizing.demand import Demand, demand_of
 from roofplan.sizing.methods import Need
 from roofplan.sizing.quantities import has_generator
@@ -22,7 +23,6 @@ OFF_GRID_METHODS = {
     "design-factor": methods.design_factor,
     "worst-month": methods.worst_month,
 }
-_LOWEST_BATTERY_VOLTAGE = 0.875  # of nominal: 10.5 V on a 12 V battery
 
 
 def modules_needed(
@@ -35,7 +35,7 @@ def modules_needed(
     work = Working(site)
     if (count := _stated_modules(site)) is None:
         count = _need(work, demand_of(site), kwh_per_kwp, monthly_ghi)[0].modules
-    return count, _string_lengths(work)[0] if site.kind == "off-grid" and count != 0 else None
+    return count, _string_lengths(work)[0] if uses_controllers(site) and count != 0 else None
 
 
 def size_system(
@@ -51,6 +51,8 @@ def size_system(
     a simulated yearly yield. `monthly_ghi` is a weather file's twelve daily means, in kWh/m².
     """
     work, demand, method = Working(site), demand_of(site), method_of(site)
+    if site.system.kind is None and (demand or site.kind == "off-grid"):
+        work.assumptions.append(Assumption("system.kind", site.kind))
     if site.sizing.method is None:
         work.assumptions.append(Assumption("sizing.method", method))
     if method != "wind":
@@ -63,18 +65,17 @@ def size_system(
     if site.kind != "grid-tied" and need.battery_ah is None:
         need = _with_storage(work, need, demand, solar_kwh, estimate)
     batteries = quantities.battery_bank(work, need)
-    if _runs_on_generator_alone(site, modules + batteries.count + turbines):
-        inverters = (
-            converters.Bank(site.inverter.count or 0, site.inverter.power) if site.inverter else converters.Bank()
-        )
-        quantities.check_generator(work, demand.peak_power if demand else None)
+    if site.kind == "off-grid" and has_generator(site) and not (modules or batteries.count or turbines):
+        inverters = _generator_alone(work, demand)
     else:
         inverters = _inverters(work, method, need, demand, modules, turbines, turbine_power)
     series, controllers = _controllers(work, method, need, modules)
     quantities.check_generation(work, need, modules, turbines, turbine_power)
     quantities.check_battery_power(work, batteries, demand.peak_power if demand else None)
+    quantities.check_ratings_in_watts(work, need, inverters.count, turbines)
     _check_parts(work, batteries, monthly_ghi)
     battery_current = _battery_current(work, demand) if batteries.count else None
+    findings = (*notes.as_judged(site, method, work.findings), *notes.unused_settings(site, method, turbines))
     return Sizing(
         method=method,
         modules=modules,
@@ -88,7 +89,7 @@ def size_system(
         daily_kwh=need.daily_wh / 1000,
         peak_power=demand.peak_power if demand else None,
         steps=tuple({step.name: step for step in (*work.steps, *estimate.steps)}.values()),
-        findings=tuple(dict.fromkeys(work.findings)),
+        findings=tuple(dict.fromkeys(findings)),
         assumptions=tuple(dict.fromkeys(work.assumptions)),
         kwp=modules * site.module.power / 1000,
         battery_kwh=batteries.kwh,
@@ -190,15 +191,18 @@ def _with_storage(work: Working, need: Need, demand: Demand | None, solar_kwh: f
     return replace(need, battery_ah=battery_ah, autonomy_days=days)
 
 
-def _runs_on_generator_alone(site: Site, other_sources: int) -> bool:
-    return site.kind == "off-grid" and has_generator(site) and not other_sources
+def _generator_alone(work: Working, demand: Demand | None) -> converters.Bank:
+    """It must carry the peak, and needs no inverter but those that are given."""
+    quantities.check_generator(work, demand.peak_power if demand else None)
+    inverter = work.site.inverter or Inverter()
+    return converters.Bank(inverter.count or 0, inverter.power)
 
 
 def _inverters(
     work: Working, method: str, need: Need, demand: Demand | None, modules: int, turbines: int, output: float | None
 ) -> converters.Bank:
     site = work.site
-    if site.kind == "off-grid":
+    if site.kind == "off-grid" or (site.kind == "hybrid" and not (modules or turbines)):
         return converters.battery_inverters(work, method, need, demand, modules)
     rated = site.turbine.power if site.turbine else None
     return converters.grid_inverters(work, modules, turbines * (rated or output or 0))
@@ -211,8 +215,8 @@ def _string_lengths(work: Working) -> tuple[int, int]:
 
 
 def _controllers(work: Working, method: str, need: Need, modules: int) -> tuple[int | None, converters.Bank]:
-    """The string length and the controllers. On the grid, strings go to the inverter."""
-    if work.site.kind != "off-grid":
+    """The string length and the controllers. Strings that go to an inverter's own inputs need neither."""
+    if not uses_controllers(work.site):
         return None, converters.Bank()
     if not (modules or need.modules):
         return None, converters.charge_controllers(work, method, 0, 1, 1)
@@ -232,16 +236,13 @@ def _check_parts(work: Working, batteries: quantities.BatteryBank, monthly_ghi: 
     datasheets.check_datasheets(work)
     if site.kind != "grid-tied":
         datasheets.check_bus_voltage(work, batteries.in_series)
-    elif site.battery:
-        message = "A grid-tied system has no battery, so [battery] is left out of the design."
-        work.find("battery-unused", "warning", message, 'Set system.kind = "hybrid" to use it.')
 
 
 def _battery_current(work: Working, demand: Demand | None) -> float | None:
     if demand is None or demand.peak_power is None:
         return None
     efficiency = (work.site.inverter or Inverter()).efficiency if demand.ac_peak else 1
-    numbers = (demand.peak_power, efficiency, _LOWEST_BATTERY_VOLTAGE * work.site.system.bus_voltage)
+    numbers = (demand.peak_power, efficiency, lowest_battery_voltage(work.site))
     equation = "peak W / (η inverter × lowest battery V)"
     current = numbers[0] / (numbers[1] * numbers[2])
     return work.show("battery current", current, "A", equation, "{} / ({} × {})", *numbers)

@@ -17,11 +17,7 @@ BEST_SITE = "best.toml"
 
 _PATH_KEYS = ("file", "catalogue", "meter")
 _SUFFIX = " optimised"
-_HEADER = """\
-# The least-cost design that `roofplan optimise` found. Its counts come from simulated years, so `roofplan plan`
-# may warn that they differ from the sizing method's rule of thumb.
-
-"""
+_HEADER = "# The least-cost design that `roofplan optimise` found.\n\n"
 
 
 def write_optimise_files(result: Recommendation, kinds: Collection[str], scratch: Path, folder: Path) -> None:

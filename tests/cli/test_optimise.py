@@ -47,6 +47,8 @@ def test_plan_accepts_the_winner_from_its_own_folder_at_the_same_cost(run, cabin
     assert (plan["module_count"], plan["sizing"]["batteries"]) == (winner["modules"], winner["batteries"])
     assert plan["cost"]["net_present"] == pytest.approx(winner["net_present"], abs=0.01)
     assert plan["simulation"]["unmet_share"] <= 0.01
+    assert not [finding for finding in plan["findings"] if "-too-" in finding["code"]]
+    assert "passed-over" not in {finding["code"] for finding in found["findings"]}  # it tries only whole wired strings
     assert winner["net_present"] > 1.005 * winner["searched_net_present_with_grid"]  # the routed cables cost more
     assert any("more on cable" in finding["message"] for finding in found["findings"])
 
@@ -87,3 +89,12 @@ def test_a_wind_site_is_given_no_modules(run):
     Path("site.toml").write_text(weather + parts)
     assert "wind + battery is cheapest" in run("optimise", "site.toml", "--only", "toml", "-o", "out").stdout
     assert "module" not in tomllib.loads(Path("out/best.toml").read_text())
+
+
+def test_a_battery_alone_on_the_grid_gets_an_inverter_with_a_rating(run):
+    place = "location.latitude = 30\nweather.monthly_ghi = 5\nload.daily_kwh = 24\ngrid.tariff = 0.2\n"
+    parts = 'module.price = 100\nbattery.price = 300\ninverter = { price = 0.2, price_per = "W" }\n'
+    search = 'system.kind = "hybrid"\noptimise = { tilt = 30, modules = 0, batteries = 4 }\n'
+    Path("site.toml").write_text(place + parts + search)
+    winner = json.loads(run("optimise", "site.toml", "--only", "json", "--json").stdout)["winner"]
+    assert winner["capital"] == 4 * 300 + 0.2 * 5000  # the usual size above 1.1 × 4 kW

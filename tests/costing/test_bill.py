@@ -4,6 +4,7 @@ import pytest
 from pytest import approx
 
 from roofplan.costing.bill import bill_of_materials
+from roofplan.costing.built import as_wired
 from roofplan.plan import design_system
 from roofplan.site.errors import InputError
 from roofplan.sizing.system import size_system
@@ -129,3 +130,23 @@ def test_unwired_protection_is_estimated_from_the_strings():
 def test_a_cable_size_that_is_none_is_refused():
     with pytest.raises(InputError, match="'thick' is not a cable size"):
         sized_bill({"prices": {"cable": {"thick": 1}}})
+
+
+def test_the_sizing_follows_the_inverters_that_are_wired():
+    roofs = [{"outline": rectangle(12, 3.4, x=14 * n), "slope": 20, "facing": 180} for n in range(3)]
+    inverter = {"power": 10_000, "max_voltage": 1000, "inputs": 1, "max_strings_per_input": 1, "price": 900}
+    site = make_site(roof=roofs, module=MODULE, inverter=inverter, layout=ONE_ROW["layout"], cost={})
+    plan = design_system(site)
+    sized = size_system(site, placed=plan.module_count)
+    built = as_wired(site, sized, plan.wiring)
+    assert (sized.inverters, built.inverters, built.step("inverters wired").value) == (1, 3, 3)
+    assert totals(plan.bill)["inverters"] == 2700
+    assert as_wired(site, built, plan.wiring) == built
+
+
+def test_the_sizing_follows_the_strings_that_are_wired():
+    site = make_site(**ONE_ROW, module={"count": 3}, load={"daily_kwh": 2}, battery={}, sizing={"sun_hours": 4})
+    sized = size_system(site, placed=3)  # two generic modules reach 57.6 V at 25 °C, but not when hot
+    built = as_wired(site, sized, design_system(site).wiring)
+    assert (sized.modules_in_series, built.modules_in_series) == (2, 3)
+    assert codes(sized.findings) - codes(built.findings) == {"module-strings"}

@@ -208,3 +208,7 @@ def test_lines_with_no_price_are_named():
 def test_bad_input(cost, says):
     with pytest.raises(InputError, match=says):
         cost_of(cost=cost)
+
+
+def test_an_export_limit_that_no_hourly_year_applies_is_said_so():
+    assert "export-limit-unused" in {finding.code for finding in cost_of(grid={"export_limit": 1000}).findings}

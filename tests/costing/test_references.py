@@ -15,7 +15,6 @@ from roofplan.costing.discounting import (
     capital_recovery_factor,
     discount_factor,
     internal_rate,
-    ownership_factor,
     real_rate,
 )
 from tests.costing.cost_support import cost_of
@@ -88,23 +87,29 @@ def test_a_life_that_does_not_divide_the_project(rates, net_present):
         assert cost.annualised == approx(0.04 * 2500)
 
 
-def test_many_lives_at_once():
-    lives = np.array([10, 12.5, 25, 50, math.inf])
+def owning(life, rate, years, **terms):
+    return CashFlow(tuple(ownership("part", 1, life, years, **terms)), rate, years)
+
+
+def test_lives_shorter_and_longer_than_the_project():
     by_hand = [1.84315, 1 + 1.05**-12.5, 1, 1 - 0.5 * 1.05**-25, 1 - 1.05**-25]
-    assert ownership_factor(lives, 0.05, 25) == approx(by_hand, abs=1e-5)
+    assert [owning(life, 0.05, 25).present() for life in (10, 12.5, 25, 50, math.inf)] == approx(by_hand, abs=1e-5)
 
 
 def test_a_life_that_divides_the_project_only_on_paper_is_not_bought_again():
-    assert ownership_factor(30 / 7 * (1 - 1e-15), 0, 30, linear_salvage=False) == 7
+    assert owning(30 / 7 * (1 - 1e-15), 0, 30, linear_salvage=False).present() == 7
 
 
 @given(st.floats(0.1, 200), st.floats(-0.1, 0.5), st.integers(1, 60), st.floats(0, 2), st.floats(0, 1), st.booleans())
-def test_the_closed_form_and_the_yearly_table_agree(life, rate, years, again, scrap, linear):
-    terms = {"replacement_share": again, "scrap_share": scrap, "linear_salvage": linear}
-    cash = CashFlow(tuple(ownership("part", 1, life, years, **terms)), rate, years)
-    expected = approx(float(ownership_factor(life, rate, years, **terms)), rel=1e-7, abs=1e-6)
-    assert cash.present() == expected
-    assert cash.yearly(discounted=True).sum() == expected
+def test_the_flows_and_the_yearly_table_agree_with_a_plain_loop(life, rate, years, again, scrap, linear):
+    worth, bought = 1, 1
+    while bought * life < years - 1e-9 * life:
+        worth += (again - scrap) / (1 + rate) ** (bought * life)
+        bought += 1
+    worth -= linear * again * (bought - years / life) / (1 + rate) ** years
+    cash = owning(life, rate, years, replacement_share=again, scrap_share=scrap, linear_salvage=linear)
+    assert cash.present() == approx(worth, rel=1e-7, abs=1e-6)
+    assert cash.yearly(discounted=True).sum() == approx(worth, rel=1e-7, abs=1e-6)
 
 
 @pytest.mark.parametrize(

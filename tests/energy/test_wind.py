@@ -1,13 +1,13 @@
 import numpy as np
 import pytest
 
-from roofplan.energy.wind import curve_kw, density_ratio, shear_factor, turbine_kw
+from roofplan.energy.wind import curve_kw, density_ratio, turbine_kw
 from roofplan.site.plant import Turbine
 
 
 def test_both_laws_of_shear():
-    assert 5 * shear_factor(Turbine(hub_height=30, roughness=0.1), 10) == pytest.approx(6.193, abs=5e-4)
-    assert 5 * shear_factor(Turbine(hub_height=30), 10) == pytest.approx(5.850, abs=5e-4)
+    assert 5 * Turbine(hub_height=30, roughness=0.1).shear_factor(10) == pytest.approx(6.193, abs=5e-4)
+    assert 5 * Turbine(hub_height=30).shear_factor(10) == pytest.approx(5.850, abs=5e-4)
 
 
 def test_a_curve_is_interpolated_and_is_zero_outside_its_range():

@@ -86,7 +86,9 @@ def test_each_rack_is_held_to_what_the_roof_takes():
     assert [array.tilt for array in arrays] == [10, 10, 40, 40]  # in place of the roof's own
     assert arrays[0].capacity < arrays[1].capacity
     for index, array in enumerate(arrays):
-        assert max(d.modules for d in ranking.bench.tried if d.array == index) == array.capacity // 2 * 2
+        assert (
+            max(d.modules for d in ranking.bench.tried if d.array == index) == array.capacity // 3 * 3
+        )  # wired in threes
     assert arrays[3].kw[0].sum() < 0.97 * arrays[2].kw[0].sum()  # steep rows set close shade one another
 
 

@@ -1,5 +1,6 @@
 import pytest
 
+from roofplan.site.errors import InputError
 from roofplan.sizing.system import size_system
 from tests.sizing.sizing_support import sized
 from tests.support import make_site
@@ -44,6 +45,11 @@ def test_a_sound_design_raises_nothing():
         ({"sizing.sun_hours": 9, "battery.count": 6}, "sun-hours-too-high", "warning"),
         ({"weather.monthly_ghi": 3}, "sun-hours-too-high", "warning"),
         ({"weather.monthly_ghi": TWELVE}, "sun-hours-seasonal", "warning"),
+        ({"grid.export_tariff": 0.1}, "grid-unused", "warning"),
+        ({"grid.random_outages": 5}, "grid-unused", "warning"),
+        ({"turbine.power": 1000}, "turbine-unused", "info"),
+        ({"sizing.critical": True}, "setting-unused", "info"),
+        ({"generator.power": 5}, "rating-in-kw", "warning"),
         ({"sizing.daily_ah": 100}, "load-contradicted", "warning"),
         ({"module.efficiency": 0.22}, "module-datasheet", "warning"),
         ({"module.length": 1, "module.width": 0.7}, "module-datasheet", "warning"),
@@ -54,7 +60,7 @@ def test_a_sound_design_raises_nothing():
         ({"module.cells": 12}, "module-datasheet", "warning"),
         ({"module.voc_coefficient": 0.003}, "module-datasheet", "warning"),
         ({"inverter.surge_power": 2000}, "inverter-datasheet", "warning"),
-        ({"turbine.power_coefficient": 0.7}, "turbine-beyond-real", "error"),
+        ({"turbine.power_coefficient": 0.7, "turbine.count": 1}, "turbine-beyond-real", "error"),
     ],
 )
 def test_one_slip_gives_one_finding(changes, code, severity):
@@ -99,3 +105,32 @@ def test_sun_hours_from_the_latitude_alone_are_a_warning():
 )
 def test_grid_inverters_on_8_6_kwp(inverter, expected):
     assert found(size_system(make_site(inverter=inverter), placed=20)) == expected
+
+
+def test_an_inverter_rated_in_kw_is_caught_and_many_microinverters_are_not():
+    array = {"module": {"count": 100}, "sizing": {"sun_hours": 4}}
+    assert found(size_system(make_site(**array, inverter={"power": 30}))) == {("rating-in-kw", "warning")}
+    assert found(size_system(make_site(**array, inverter={"power": 350, "kind": "micro"}))) == set()
+
+
+def test_a_generator_excuses_a_small_array_only_if_it_can_make_up_the_rest():
+    # One module of five meets a fifth of 3 kWh a day, which leaves 100 W.
+    one_module = {"module.count": 1, "inverter.power": 1500, "controller.current": 20}
+    assert found(sized(one_module | {"generator.power": 110})) == set()
+    assert found(sized(one_module | {"generator.power": 90})) == {("array-too-small", "warning")}
+
+
+def test_days_of_autonomy_without_a_battery_are_not_silently_dropped():
+    sizing = size_system(make_site(load={"daily_kwh": 5}, sizing={"sun_hours": 4, "autonomy_days": 2}))
+    assert found(sizing) == {("battery-unused", "warning")}
+    assert {item.key: item.value for item in sizing.assumptions}["system.kind"] == "grid-tied"
+
+
+def test_judged_by_the_simulated_year_the_rules_of_thumb_are_one_note_and_errors_stand():
+    small = {"sizing.judge_by": "simulation", "weather.monthly_ghi": 3, "module.count": 4, "battery.count": 2}
+    (note,) = sized(small).findings
+    assert (note.code, note.severity) == ("rule-of-thumb", "info")
+    assert "needs 5 modules" in note.message and "3 days need 521 Ah" in note.message
+    assert ("inverter-too-small", "error") in found(sized(small | {"inverter.power": 800, "inverter.count": 1}))
+    with pytest.raises(InputError, match="no year can be simulated"):
+        sized({"sizing.judge_by": "simulation"})

@@ -196,3 +196,33 @@ def test_a_design_left_to_the_method_is_never_short(method, daily_kwh, bus, sun_
 def test_bad_input(changes, without, says):
     with pytest.raises(InputError, match=says):
         sized(changes, without)
+
+
+@pytest.mark.parametrize(
+    ("changes", "without", "controllers"),
+    [
+        ({"inverter.kind": "hybrid"}, ["controller"], 0),
+        ({"inverter.max_voltage": 500}, ["controller"], 0),
+        ({"inverter.kind": "hybrid"}, [], 1),
+        ({"system.kind": "hybrid"}, [], 1),
+        ({"system.kind": "hybrid"}, ["controller"], 0),
+    ],
+)
+def test_controllers_are_bought_only_where_the_strings_go_to_them(changes, without, controllers):
+    assert sized(changes, without).controllers_built == controllers
+
+
+def test_a_dc_load_needs_an_inverter_to_run_from_a_generator():
+    sizing = sized({"load.appliance.supply": "dc", "sizing.method": "worst-month", "generator.power": 2000})
+    assert (sizing.inverters, sizing.step("inverter rating").value) == (1, approx(1.25 * 0.9))
+
+
+@pytest.mark.parametrize("kind", ["off-grid", "hybrid"])
+def test_with_no_array_the_inverter_is_sized_for_the_load(kind):
+    tables = {"load": {"daily_kwh": 24}, "module": {"count": 0}, "battery": {}, "sizing": {"sun_hours": 4}}
+    sizing = size_system(make_site(**tables, system={"kind": kind}, generator={"power": 5000}))
+    assert sizing.inverters * sizing.inverter_power >= 4000  # four times the mean load
+
+
+def test_the_battery_current_is_at_the_stated_lowest_voltage():
+    assert sized({"electrical.lowest_battery_voltage": 23}).battery_current == approx(900 / (0.9 * 23))
