@@ -127,7 +127,7 @@ def _print_some(rows: list[Any], header: tuple[str, ...], numeric: tuple[int, ..
 
 
 def _coordinates(summary: "Summary") -> str:
-    from roofplan.readers.outlines.reference import unit_in_words
+    from roofplan.site.units import unit_in_words
 
     span = f"{summary.span / 1000:,.1f} km" if summary.span >= 2000 else f"{summary.span:.4g} m"
     if summary.units is None:

@@ -10,14 +10,16 @@ HOURS = {
     "min": 1 / 60, "mins": 1 / 60, "minutes": 1 / 60, "minuten": 1 / 60, "minutos": 1 / 60,
     "h": 1.0, "hr": 1.0, "hrs": 1.0, "hour": 1.0, "hours": 1.0,
 }  # fmt: skip
+NUMBER_WORDS = frozenset({"no", "nos", "num", "number", "#"})
+"""These may head a count, or the rows' own numbers."""
 
 _DAYS_IN = {"week semaine semana woche weekly wk": 7, "month monthly mois mes monat": 365 / 12,
             "year yearly annual yr an ano jahr": 365}  # fmt: skip
 _VOCABULARY = {
     "power": "power rating load demand leistung puissance potencia potenza vermogen daya",
     "hours": "time use usage duration runtime stunden std dauer betriebszeit heures duree horas uso ore uren jam",
-    "count": "count quantity qty number no nos num units pcs # anzahl menge stuck quantite nombre cantidad quantidade "
-    "qtd quantita aantal jumlah",
+    "count": "count quantity qty amount many number no nos num units pcs # anzahl menge stuck quantite nombre "
+    "cantidad quantidade qtd quantita aantal jumlah",
     "name": "name appliance appliances item device equipment description load loads gerat verbraucher bezeichnung "
     "appareil aparato equipo aparelho apparecchio",
     "total": "total connected combined gesamt gesamtleistung totale",
@@ -67,7 +69,7 @@ def _role(words: set[str]) -> str | None:
         ("days", has("days") and not in_hours),
         ("supply", {"ac", "dc"} <= words or words == {"supply"}),
         ("hours", in_hours or (has("hours") and not has("power"))),
-        (None, has("count") and has("serial")),
+        (None, bool(words & NUMBER_WORDS) and has("serial")),
         ("count", has("count")),
         ("name", has("name")),
         ("power", has("power")),

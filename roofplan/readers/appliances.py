@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from roofplan.readers.appliance_columns import HOURS, WATT_HOURS, WATTS, Column, column_for
+from roofplan.readers.appliance_columns import HOURS, NUMBER_WORDS, WATT_HOURS, WATTS, Column, column_for
 from roofplan.readers.stamps import parse_stamp
 from roofplan.readers.table import Row, Table, heading_words, parse_number, read_table
 from roofplan.readers.validation import validate
@@ -54,7 +54,7 @@ class _Sheet:
 def read_appliances(path: Path) -> tuple[tuple[Appliance, ...], list[Finding]]:
     table = read_table(path)
     appliances: list[Appliance] = []
-    findings: list[Finding] = []
+    findings = list(table.findings)
     sheet, after_total = None, False
     for row in _units_joined(table.rows):
         if headed := _sheet_under(table, row):
@@ -105,6 +105,8 @@ def _sheet_under(table: Table, row: Row) -> _Sheet | None:
         # "Load" heads the names, unless another column does.
         if heading_words(column.heading) == {"load"} and roles.count("name") > 1 and "power" not in roles:
             header[column.index] = replace(column, role="power")
+        if column.index == 0 and heading_words(column.heading) <= NUMBER_WORDS and _numbers_rows(table, row):
+            header[0] = replace(column, role=None)
     columns = {column.role: column for column in reversed(header) if column.role}
     if not (columns.keys() & {"power", "total_power"} and columns.keys() & {"hours", "energy", "to"}):
         return None
@@ -119,10 +121,26 @@ def _sheet_under(table: Table, row: Row) -> _Sheet | None:
     return _Sheet(table, columns, tuple(header), table.decimal_mark(numbers))
 
 
+def _numbers_rows(table: Table, header: Row) -> bool:
+    """Whether the first column runs 1, 2, … below `header`."""
+    numbers = [row.cell(0).rstrip(".") for row in table.rows if row.line > header.line and row.cell(0)[:1].isdigit()]
+    return len(numbers) > 1 and numbers[:3] == ["1", "2", "3"][: len(numbers)]
+
+
 def _unused_columns(sheet: _Sheet, row: Row) -> list[Finding]:
     unused = [f"'{c.heading}'" for c in sheet.header if c.heading and c not in sheet.columns.values()]
     message = f"{sheet.table.place(row)}: these columns were not used: {', '.join(unused)}."
+    if unused and "count" not in sheet.columns and any(_holds_counts(sheet, row, column) for column in sheet.header):
+        remedy = "Each row counts as one appliance; if a column says how many, head it Count."
+        return [Finding("load-column-unused", "warning", message, remedy)]
     return [Finding("load-column-unused", "info", message)] if unused else []
+
+
+def _holds_counts(sheet: _Sheet, header: Row, column: Column) -> bool:
+    """Whether a column of no known meaning has whole numbers, as counts are."""
+    cells = [row.cell(column.index) for row in sheet.table.rows if row.line > header.line]
+    is_serial = column.index == 0 and _numbers_rows(sheet.table, header)
+    return column.role is None and not is_serial and sum(map(str.isdecimal, cells)) > len(cells) / 2
 
 
 def _is_total(sheet: _Sheet, row: Row, above: list[Appliance]) -> bool:
@@ -169,6 +187,8 @@ def _appliance(sheet: _Sheet, row: Row) -> Appliance:
     for key, role in (("surge", "surge"), ("days_per_week", "days")):
         if sheet.text(row, role).strip("-–"):
             raw[key] = sheet.value(row, role)
+    if "days_per_week" in raw and sheet.columns["days"].days > 7:
+        raw["days_per_week"] = min(7, raw["days_per_week"] * 7 / sheet.columns["days"].days)
     if "hours" in has and sheet.columns["hours"].days > 1:
         raw.pop("days_per_week", None)  # hours a week already count the days
     if supply := sheet.text(row, "supply"):

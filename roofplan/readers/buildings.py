@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from roofplan.readers.outlines.choice import RoofFilter, choose_roofs
-from roofplan.readers.outlines.feature import Feature, OutlineFile
+from roofplan.readers.outlines.feature import DrawingHints, Feature, OutlineFile
 from roofplan.readers.outlines.formats import open_outlines
 from roofplan.readers.outlines.library import Library
 from roofplan.readers.outlines.notes import Notes
@@ -61,7 +61,8 @@ class Buildings:
     def __init__(self, template: Site) -> None:
         entry, notes = template.roof[0], Notes()
         assert entry.file is not None
-        self._file, self._reading = open_outlines(entry.file, entry.properties), uuid.uuid4().hex
+        self._file = open_outlines(entry.file, entry.properties, DrawingHints(entry.units))
+        self._reading = uuid.uuid4().hex
         self._picked = choose_roofs(self._file, entry, [], notes) if entry.feature else None
         self._filter = None if entry.feature else RoofFilter(self._file, entry, roof_claims(template, entry), notes)
         self._sizes = Counter(feature.id for feature in self._features())

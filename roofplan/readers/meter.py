@@ -1,5 +1,6 @@
 """A meter's record, at any interval, as a year of hours."""
 
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -20,6 +21,8 @@ Seconds = NDArray[np.int64]
 _KILO = {"w": 1e-3, "kw": 1.0, "mw": 1e3}
 _NO_READING = -999  # loggers write this, or less, for a missing value
 _MOST_KW = 1e9
+_REGISTER_WORDS = frozenset({"reading", "read", "register", "index", "cumulative", "zahlerstand", "lectura"})
+_A_DAY = re.compile(r"(?i)(per |a |/ ?)d(ay)?\b|daily")
 _SPIKE = 10  # times the 99th percentile
 
 
@@ -43,8 +46,8 @@ def read_meter(path: Path, load: Load) -> tuple[MeterRecord, list[Finding]]:
     times, values = _in_order(times, np.array(readings.values), notes)
     step = int(np.quantile(np.diff(times), 0.5, method="lower"))
     values = np.where(values <= _NO_READING, np.nan, values) * _KILO[unit.removesuffix("h")]
-    if unit.endswith("h") and _is_register(values):
-        notes.add("meter-register", "info", "the readings only rise, so they were read as a running total.")
+    is_daily_mean = unit.endswith("h") and step > DAY and bool(_A_DAY.search(readings.heading))
+    if unit.endswith("h") and not is_daily_mean and _is_register(values, readings.heading, step, notes):
         starts, lengths, values = _differences(times, values)
     else:
         at_end = _marks_end(times, step, load, readings, closes_days)
@@ -52,9 +55,15 @@ def read_meter(path: Path, load: Load) -> tuple[MeterRecord, list[Finding]]:
         if 28 * DAY <= step <= 31 * DAY and not at_end:
             lengths[-1] = _month_length(times[-1])
         starts = times - lengths * at_end
-    kw = _plausible(values * 3600 / lengths if unit.endswith("h") else values, notes)
+    kw = _plausible(values * 3600 / (DAY if is_daily_mean else lengths) if unit.endswith("h") else values, notes)
     hourly = hours_of_year(starts, lengths, kw)
-    _report(starts, lengths, kw, f"in {unit.replace('w', 'W').replace('m', 'M')}, {_every(step)}", notes)
+    shown = unit.replace("w", "W").replace("m", "M") + " a day" * is_daily_mean
+    column = f" under '{readings.heading}'" if heading_words(readings.heading) - {unit} else ""
+    _report(starts, lengths, kw, f"in {shown}{column}, {_every(step)}", notes)
+    if step > DAY and not unit.endswith("h"):
+        remedy = "If they are a bill's highest demand, give the column in kWh as load.meter_column."
+        notes.add("meter-mean-power", "warning", "each reading was taken as the mean power of its period.", remedy)
+    notes.findings += table.findings
     peak = float(np.nanmax(kw)) * 1000 if step <= 3600 else None
     return MeterRecord(with_gaps_filled(hourly), step / 3600, peak, utc_offset), notes.findings
 
@@ -123,9 +132,24 @@ def _in_order(times: Seconds, values: Floats, notes: _Notes) -> tuple[Seconds, F
     return unique, means
 
 
-def _is_register(values: Floats) -> bool:
+def _is_register(values: Floats, heading: str, step: int, notes: _Notes) -> bool:
+    """Whether the readings are a running total. A few bills may rise by chance, so for those the heading decides."""
     changes = np.diff(values[~np.isnan(values)])
-    return len(changes) >= 7 and (changes >= 0).mean() > 0.99 and (changes > 0).mean() > 0.25
+    falls, is_named = int((changes < 0).sum()), bool(heading_words(heading) & _REGISTER_WORDS)
+    if not len(changes) or (changes > 0).mean() <= 0.25:
+        return False
+    keeps_rising = len(changes) >= 7 and falls < len(changes) / 100
+    may_be = step >= DAY and falls <= (len(changes) >= 7)  # one fall is a new meter
+    if keeps_rising or (may_be and is_named):
+        is_sure = is_named or len(changes) > 12
+        remedy = "" if is_sure else "If each is the use in its period, give load.monthly_kwh_per_day instead."
+        message = "the readings keep rising, so they were read as a running total."
+        notes.add("meter-register", "info" if is_sure else "warning", message, remedy)
+        return True
+    if may_be and len(changes) > 1 and (changes > 0).mean() > 0.75:
+        message = "the readings keep rising, but each was read as the use in its period."
+        notes.add("meter-register", "warning", message, "If they are a running total, head them 'Cumulative kWh'.")
+    return False
 
 
 def _differences(times: Seconds, totals: Floats) -> tuple[Seconds, Seconds, Floats]:

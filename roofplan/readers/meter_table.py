@@ -12,13 +12,17 @@ from roofplan.site.errors import InputError, did_you_mean
 from roofplan.site.load import Load, MeterUnit
 
 _UNITS = frozenset(get_args(MeterUnit))
-_MISSING = frozenset({"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "?", "missing"})
+_MISSING = frozenset(
+    {"", "nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "?", "missing", "unavailable", "unknown"}
+)
 _USE = frozenset(
-    {"usage", "use", "used", "consumption", "load", "demand", "import", "imported", "verbrauch", "facility"}
+    {"usage", "use", "used", "consumption", "load", "import", "imported", "facility"}
+    | {"verbrauch", "consumo", "consommation", "verbruik"}
 )
 _NOT_USE = frozenset(
     {"reactive", "kvar", "kvarh", "export", "exported", "generation", "generated", "production", "solar", "pv", "cost"}
     | {"price", "factor", "voltage", "temperature", "temp", "id", "gas", "duration"}
+    | {"max", "maximum", "serial", "mpan", "mprn", "account"}
 )
 _HOUR_WORDS = frozenset({"hour", "hr", "he", "time", "stunde", "heure", "hora"})
 _READINGS_A_DAY = (24, 48, 96, 144, 288)
@@ -34,6 +38,8 @@ class Readings:
     values: list[float]
     unit: str | None
     time_heading: str = ""
+    heading: str = ""
+    """That of the readings' own column."""
 
 
 def find_readings(table: Table, load: Load) -> Readings:
@@ -48,9 +54,10 @@ def find_readings(table: Table, load: Load) -> Readings:
     elif not any(stamp.clock for stamp in stamps) and (slots := _slots(header, numeric)):
         return _by_day(table, rows, stamps, slots)
     column = _value_column(table, load, header, [c for c in numeric if c != clock_column])
+    _check_one_unit(table, header, rows, column)
     unit = _unit_in(header.cell(column)) or _unit_in(" ".join(rows[0].cells)) or _unit_above(table, rows[0])
     heading = f"{header.cell(date_column)} {header.cell(clock_column)}"
-    return Readings(rows, stamps, _values(table, header, rows, [column]), unit, heading)
+    return Readings(rows, stamps, _values(table, header, rows, [column]), unit, heading, header.cell(column))
 
 
 def _sample(rows: list[Row] | tuple[Row, ...]) -> list[Row]:
@@ -109,6 +116,8 @@ def _clock_column(header: Row, sample: list[Row], date_column: int) -> int | Non
 
 
 def _clock(table: Table, row: Row, column: int) -> Clock:
+    if row.cell(column) in ("25", "25:00"):  # the extra hour of the day that clocks go back
+        return Clock(DAY)
     if (clock := parse_clock(row.cell(column))) is None:
         raise InputError(table.place(row), f"{row.cell(column)!r} is not a time of day.", "Write it as in 18:30.")
     return clock
@@ -167,6 +176,16 @@ def _value_column(table: Table, load: Load, header: Row, numeric: list[int]) -> 
 def _unit_in(text: str) -> str | None:
     units = heading_words(text) & _UNITS
     return units.pop() if len(units) == 1 else None
+
+
+def _check_one_unit(table: Table, header: Row, rows: list[Row], column: int) -> None:
+    """Refuse readings whose unit, written in their cell or in the next, changes or differs from the heading's."""
+    first = _unit_in(header.cell(column))
+    for row in rows:
+        cell = row.cell(column)
+        unit = (cell[len(_bare(cell)) :].strip() or row.cell(column + 1)).lower()
+        if unit in _UNITS and unit != (first := first or unit):
+            raise InputError(table.place(row), "this reading is in another unit.", "Give them all in one unit.")
 
 
 def _unit_above(table: Table, first: Row) -> str | None:

@@ -3,12 +3,13 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 import shapely
 from shapely import Polygon
 
 from roofplan.readers.outlines.choice import choose_roofs
-from roofplan.readers.outlines.feature import OutlineFile
+from roofplan.readers.outlines.feature import DrawingHints, OutlineFile
 from roofplan.readers.outlines.library import SOURCE_KEYS, Library, same_file, typed_out
 from roofplan.readers.outlines.notes import Notes
 from roofplan.readers.outlines.placing import Selection
@@ -24,7 +25,7 @@ from roofplan.site.model import Site
 from roofplan.site.roof import Neighbour, Obstacle, Roof, Shape
 from roofplan.site.sources import OutlineSource
 
-_OVERLAP_M2 = 1.0
+_TOUCHING_M = 0.02
 
 
 @dataclass
@@ -49,7 +50,7 @@ def resolve_roofs(
 
     `longitude` is one that was given without a latitude. `excerpt` stands in for the roofs' file.
     """
-    library, notes = library or Library(), Notes()
+    library, notes = library or Library(_hints(site)), Notes()
     _check_typed(site, notes)
     groups = [_Group(entry, number) for number, entry in enumerate(site.roof, 1)]
     for group in groups:
@@ -64,7 +65,8 @@ def resolve_roofs(
     _name(groups)
     check_sizes(site, {name: area for group in groups for name, area in zip(group.names, group.polygons, strict=True)})
     _set_heights(groups, notes)
-    _warn_of_overlaps(groups, notes)
+    for group in groups:
+        _warn_of_courtyards(group, notes)
     update = _with_surroundings(site, groups, geo, library, notes)
     if not any(source.reference.crs for source in sources):
         geo = None
@@ -96,6 +98,25 @@ def roof_claims(site: Site, entry: Roof) -> list[OutlineSource]:
 
 def _shapes_on(roofs: Sequence[Roof]) -> list[Shape]:
     return [shape for roof in roofs for shape in (*roof.obstacle, *roof.keep_out)]
+
+
+def _hints(site: Site) -> dict[Path, DrawingHints]:
+    """For each roof's file, its units, and the layers that the site names if it takes outlines from no other."""
+    hints = {}
+    for path in {roof.file for roof in site.roof if roof.file}:
+        roofs = [roof for roof in site.roof if same_file(roof.file, path)]
+        shapes = [
+            s for s in (*_shapes_on(site.roof), *site.neighbour) if same_file(s.file, path) or (s.layer and not s.file)
+        ]
+        # An outline's number counts through every layer.
+        is_narrow = all(entry.layer and not entry.feature for entry in (*roofs, *shapes))
+        names = [
+            *(entry.layer for entry in (*roofs, *shapes)),
+            *(name for roof in roofs for name in roof.obstacle_layer),
+        ]
+        layers = frozenset(name.casefold() for name in names if name) if is_narrow else None
+        hints[path] = DrawingHints(roofs[0].units, layers)
+    return hints
 
 
 def _check_typed(site: Site, notes: Notes) -> None:
@@ -142,7 +163,7 @@ def _distinct(planes: list[Plane], source: Selection, notes: Notes) -> list[Plan
 def _name(groups: list[_Group]) -> None:
     taken: set[str] = set()
     for group in groups:
-        for wanted in _wanted_names(group):
+        for wanted in _wanted_names(group, is_alone=len(groups) == 1):
             name, copy = wanted, 1
             while name in taken:
                 copy += 1
@@ -151,10 +172,13 @@ def _name(groups: list[_Group]) -> None:
             group.names.append(name)
 
 
-def _wanted_names(group: _Group) -> list[str]:
+def _wanted_names(group: _Group, *, is_alone: bool) -> list[str]:
     given = group.entry.name
-    if not group.planes or (given and len(group.planes) == 1):
-        return [given or f"roof {group.number}"]
+    if not group.source or (given and len(group.planes) == 1):
+        return [given or ("roof" if is_alone else f"roof {group.number}")]
+    file, first = group.source.file, group.planes[0].feature
+    if len(group.planes) == 1 and not group.entry.feature and (file.format == "DXF" or first.id == str(first.number)):
+        return [file.path.stem]
     counts, seen = Counter(plane.feature.id for plane in group.planes), Counter[str]()
     names = []
     for plane in group.planes:
@@ -187,20 +211,18 @@ def _set_heights(groups: list[_Group], notes: Notes) -> None:
         notes.add("ground-assumed", "info", message, "Give height for a roof's true height above the ground.")
 
 
-def _warn_of_overlaps(groups: list[_Group], notes: Notes) -> None:
-    roofs = [(name, plane.polygon) for group in groups for name, plane in zip(group.names, group.planes, strict=False)]
-    if len(roofs) < 2:
+def _warn_of_courtyards(group: _Group, notes: Notes) -> None:
+    """With no slopes or heights to tell them apart, a courtyard's outline looks just like one more roof."""
+    is_plain = all(plane.keys == group.planes[0].keys and plane.altitude is None for plane in group.planes)
+    if not group.source or group.entry.feature or len(group.planes) < 2 or not is_plain:
         return
-    tree = shapely.STRtree([polygon for _, polygon in roofs])
-    first, second = tree.query(tree.geometries, "intersects")
-    first, second = first[first < second], second[first < second]
-    shared = shapely.area(shapely.intersection(tree.geometries[first], tree.geometries[second]))
-    remedy = "Pick one of each with --feature, or mark the inner one as an obstacle."
-    overlap = Finding(
-        "roofs-overlap", "warning", "they overlap in plan, so modules there may be counted twice.", remedy
-    )
-    for a, b in zip(first[shared > _OVERLAP_M2], second[shared > _OVERLAP_M2], strict=True):
-        notes.about("Roofs", f"{roofs[a][0]} with {roofs[b][0]}", overlap, "pair")
+    edge = shapely.union_all(shapely.buffer(group.polygons, _TOUCHING_M, join_style="mitre")).boundary
+    remedy = "If it is a courtyard, name it or its layer Courtyard."
+    enclosed = Finding("enclosed-area", "warning", "taken as a roof, though other roofs lie all round it.", remedy)
+    shapely.prepare(edge)
+    for plane in group.planes:
+        if not edge.dwithin(plane.polygon, 3 * _TOUCHING_M):
+            notes.about(group.source.file.path.name, plane.feature.id, enclosed)
 
 
 def _with_surroundings(

@@ -44,6 +44,7 @@ class Stamp(NamedTuple):
 
 def parse_stamp(text: str) -> Stamp | None:
     text = " ".join(text.lower().split())
+    text = text.partition(" to ")[0]  # of a period, its start
     if re.fullmatch(r"1\d{9}(\d{3})?", text):  # Unix time, in seconds or milliseconds
         day, seconds = divmod(int(text[:10]), DAY)
         return Stamp(day, day, Clock(seconds, 0))

@@ -14,6 +14,7 @@ from pathlib import Path
 
 from roofplan.readers.text import decode, read_bytes
 from roofplan.site.errors import InputError
+from roofplan.site.findings import Finding
 from roofplan.site.limits import MAX_FILE_BYTES, MAX_TEXT_BYTES
 
 _SEPARATORS = "\t;,|"
@@ -37,6 +38,7 @@ class Table:
     rows: tuple[Row, ...]
     separator: str | None
     """None for a workbook."""
+    findings: tuple[Finding, ...] = ()
 
     def place(self, row: Row) -> str:
         return f"{self.path}, {'line' if self.separator else 'row'} {row.line}"
@@ -61,7 +63,7 @@ def read_table(path: Path) -> Table:
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(path, "this is an old or locked Excel workbook.", "Save it as XLSX or CSV.")
     if data.startswith(b"PK"):
-        return Table(path, _kept(_workbook_rows(data, path)), None)
+        return _workbook(data, path)
     text = decode(data, path)
     stated = re.match(r'"?sep=(.)"?\s*\n', text, re.IGNORECASE)
     if stated:
@@ -150,24 +152,30 @@ def _kept(rows: Iterable[tuple[int, Iterable[str]]]) -> tuple[Row, ...]:
     return tuple(row for row in trimmed if any(row.cells))
 
 
-def _workbook_rows(data: bytes, path: Path) -> list[tuple[int, list[str]]]:
+def _workbook(data: bytes, path: Path) -> Table:
     """The first sheet that holds a number."""
     import openpyxl
 
     try:
         if sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(data)).infolist()) > MAX_FILE_BYTES:
             raise InputError(path, f"the workbook unpacks to over {MAX_FILE_BYTES / 1e6:.0f} MB.", "Save it as CSV.")
-        rows: list[tuple[object, ...]] = []
-        for sheet in openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets:
+        sheets = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets
+        for sheet in sheets:
             sheet.reset_dimensions()  # some programs state a smaller sheet than they write
-            rows = list(sheet.iter_rows(values_only=True))
-            if any(re.fullmatch(r"[\d.,]+", str(cell)) for row in rows for cell in row):
-                break
+        first, *others = [sheet for sheet in sheets if _has_number(sheet.iter_rows(values_only=True))] or sheets[-1:]
+        rows = list(first.iter_rows(values_only=True))
     except InputError:
         raise
     except Exception as error:  # openpyxl lets many kinds through for a damaged file
         raise InputError(path, f"the workbook cannot be read ({error}).", "Save it again as XLSX or CSV.") from None
-    return [(line, [_cell_text(cell) for cell in row]) for line, row in enumerate(rows, 1)]
+    message = f"{path.name}: only the sheet '{first.title}' is read, not {', '.join(repr(s.title) for s in others)}."
+    unread = Finding("sheets-unread", "warning", message, "If they belong with it, put all the rows on one sheet.")
+    cells = ((line, map(_cell_text, row)) for line, row in enumerate(rows, 1))
+    return Table(path, _kept(cells), None, (unread,) if others else ())
+
+
+def _has_number(rows: Iterable[tuple[object, ...]]) -> bool:
+    return any(re.fullmatch(r"[\d.,]+", str(cell)) for row in rows for cell in row)
 
 
 def _cell_text(cell: object) -> str:

@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 
 Floats = NDArray[np.float64]
 
+_EARTH_RADIUS_M = 6_371_000
+
 
 @dataclass(frozen=True)
 class GeoFrame:
@@ -39,6 +41,14 @@ def _mercator() -> "Proj":
     from pyproj import Proj
 
     return Proj(proj="tmerc", ellps="WGS84")
+
+
+def metres_apart(first: Floats, second: Floats) -> Floats:
+    """Great-circle distance between positions given as longitude and latitude (the haversine formula)."""
+    a, b = np.radians(first), np.radians(second)
+    half = np.sin((a - b) / 2) ** 2
+    chord = half[..., 1] + np.cos(a[..., 1]) * np.cos(b[..., 1]) * half[..., 0]
+    return 2 * _EARTH_RADIUS_M * np.arcsin(np.sqrt(np.minimum(chord, 1)))
 
 
 @dataclass(frozen=True)

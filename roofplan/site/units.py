@@ -3,14 +3,35 @@
 import math
 import re
 
-METRES_PER_UNIT = {"m": 1.0, "cm": 0.01, "mm": 0.001, "km": 1000.0, "in": 0.0254, "ft": 0.3048, "yd": 0.9144}
-
-_ALIASES = {
-    '"': "in", "inch": "in", "inches": "in", "'": "ft", "foot": "ft", "feet": "ft",
-    "metre": "m", "metres": "m", "meter": "m", "meters": "m",
+METRES_PER_UNIT = {
+    "m": 1.0, "mm": 0.001, "cm": 0.01, "dm": 0.1, "km": 1000.0,
+    "in": 0.0254, "ft": 0.3048, "us-ft": 1200 / 3937, "yd": 0.9144,
 }  # fmt: skip
+INSUNITS = {"in": 1, "ft": 2, "mm": 4, "cm": 5, "m": 6, "km": 7, "yd": 10, "dm": 14, "us-ft": 21}
+"""Each unit's code in the header of a DXF drawing."""
+
+_SPELLINGS = {
+    **{
+        f"{symbol}m": tuple(prefix + word for word in ("metres", "metre", "meters", "meter"))
+        for symbol, prefix in {"": "", "m": "milli", "c": "centi", "d": "deci", "k": "kilo"}.items()
+    },
+    "in": ("inches", "inch", '"'),
+    "ft": ("feet", "foot", "'"),
+    "us-ft": ("us-survey-feet", "usft", "ftus"),
+    "yd": ("yards", "yard"),
+}
 _NUMBER = r"(?:\d+(?:\.\d*)?|\.\d+)"
 _TERM = rf"({_NUMBER})\s*([a-z]+|['\"])\s*"
+
+
+def unit_named(text: str) -> str | None:
+    """The key in `METRES_PER_UNIT` that `text` spells."""
+    word = text.strip().lower()
+    return next((name for name, spellings in _SPELLINGS.items() if word in (name, *spellings)), None)
+
+
+def unit_in_words(name: str) -> str:
+    return _SPELLINGS[name][0]
 
 
 def to_metres(text: str) -> float:
@@ -20,11 +41,11 @@ def to_metres(text: str) -> float:
     body = body.removeprefix("-")
     if re.fullmatch(_NUMBER, body):
         return sign * float(body)
-    terms = [(float(number), _ALIASES.get(unit, unit)) for number, unit in re.findall(_TERM, body)]
-    if not re.fullmatch(f"(?:{_TERM})+", body) or any(unit not in METRES_PER_UNIT for _, unit in terms):
+    terms = [(float(number), unit_named(unit) or "") for number, unit in re.findall(_TERM, body)]
+    if not re.fullmatch(f"(?:{_TERM})+", body) or not all(unit for _, unit in terms):
         raise ValueError(
             f"{text!r} is not a length. Write metres with a decimal point, or a number and one of "
-            f'{", ".join(METRES_PER_UNIT)}, such as "18 in".'
+            'm, cm, mm, km, in, ft, yd, such as "18 in".'
         )
     return sign * sum(number * METRES_PER_UNIT[unit] for number, unit in terms)
 

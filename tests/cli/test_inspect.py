@@ -36,9 +36,9 @@ def test_json(run, plan):
     document = json.loads(run("inspect", plan, "--units", "ft", "--json").stdout)
     assert document["layers"][0] == {"name": "ROOF", "outlines": 1, "area_m2": approx(236 * 0.3048**2)}
     assert [(one["id"], one["role"]) for one in document["outlines"]] == [
-        ("1", "roof"),
-        ("2", "outline"),
-        ("3", "hole"),
+        ("ROOF/1", "roof"),
+        ("$x^$/1", "outline"),
+        ("ROOF/2", "hole"),
     ]
 
 

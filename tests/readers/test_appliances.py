@@ -42,6 +42,8 @@ def facts(appliances):
         "Item,Power,Quantity,Time\nLampe à DEL,9 W,10,4:30\nPump,1.5kW,1,15 min\n",
         'S. No.,Name,Nos,W,Total W,Hours/week,Wh/day\n1,Lampe à DEL,10,9,90,31.5,405\n2,Pump,1,"1,500",1500,1.75,375',
         "Name,Count,Total power (W),Energy (kWh/day)\nLampe à DEL,10,90,0.405\nPump,1,1500,0.375\n",
+        "No.,Name,Amount,Watts,Hours\n1,Lampe à DEL,10,9,4.5\n2,Pump,1,1500,0.25\n",
+        "Item,Item qty,Watts,Hours\nLampe à DEL,10,9,4.5\nPump,1,1500,0.25\n",
         "Name,Watts,Qty,Hours,Duty cycle (%)\nLampe à DEL,9,10,4.5,100\nPump,1500,1,1,25\n",
     ],
 )
@@ -134,3 +136,28 @@ def test_garbled_files_are_read_or_refused_with_a_message(tmp_path, kind):
         except InputError:
             refused += 1
     assert refused > 20
+
+
+def test_the_rows_own_numbers_are_not_counts(read):
+    appliances, _ = read("#,Appliance,Watts,Hours\n1,Fridge,150,8\n2,Lamp,25,4\n3,Fan,60,4\n")
+    assert [item.count for item in appliances] == [1, 1, 1]
+
+
+def test_days_a_month_are_not_days_a_week(read):
+    (pump,), _ = read("Appliance,Watts,Hours,Days per month\nPump,1000,1,4\n")
+    assert pump.wh_per_day * 365 == pytest.approx(48_000)
+
+
+def test_what_may_be_a_count_under_an_unknown_heading_gets_a_warning(read):
+    _, (finding,) = read("Appliance,Watts,Hours,Kpl\nFridge,150,8,1\nLamp,10,4,5\n")
+    assert (finding.severity, "'Kpl'" in finding.message) == ("warning", True)
+
+
+def test_a_workbooks_other_sheets_are_named(tmp_path):
+    book = openpyxl.Workbook()
+    for sheet in (book.create_sheet("Ground floor"), book.create_sheet("Attic")):
+        sheet.append(["Appliance", "Watts", "Hours"])
+        sheet.append(["Lamp", 10, 4])
+    book.save(tmp_path / "loads.xlsx")
+    _, (finding,) = read_appliances(tmp_path / "loads.xlsx")
+    assert "only the sheet 'Ground floor' is read, not 'Attic'" in finding.message

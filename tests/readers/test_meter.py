@@ -50,6 +50,11 @@ SAME_DAY = {
     + "".join(f"\n2023-03-{day}," + ",".join(map(str, DAY)) for day in (13, 14)),
     "a running total": "time,kWh\n" + "".join(f"{t},{1000 + sum((DAY * 2)[:i])}\n" for i, t in enumerate(moments())),
     "a year with no dates": "kW\n" + "\n".join(map(str, DAY * 365)),
+    "Spanish": "CUPS;Fecha;Hora;Consumo_kWh;Vertida_kWh\n"
+    + "".join(f"ES1;{t:%d/%m/%Y};{t.hour + 1};{DAY[t.hour]};0\n" for t in moments()) + "ES1;14/03/2023;25;23.5;0\n",
+    "Irish": "MPRN,Meter Serial Number,Read Value,Read Type,Read Date and End Time\n"
+    + lines("1,2,{v},Active Import Interval (kW),{t:%d-%m-%Y %H:%M}", late=60),
+    "periods, with a highest demand": "Period,kWh,Max demand kW\n" + lines("{t} to {t:%Y-%m-%d %H}:59,{v},30"),
     "a meter number": "MPAN,time,kWh\n" + lines("1200012345678,{t},{v}"),
 }  # fmt: skip
 
@@ -120,6 +125,26 @@ def test_monthly_bills_take_the_shape(read):
     assert load.peak_w is None
 
 
+@pytest.mark.parametrize(
+    ("heading", "values", "daily_kwh", "warning"),
+    [
+        ("Meter reading (kWh)", [4000, 4300, 4600, 4900], 10, None),
+        ("Reading kWh", [(99_000 + 300 * n) % 100_000 for n in range(9)], 10, "meter-gaps"),
+        ("kWh per day", [10, 10, 10, 10], 10, None),
+        ("kWh", [4000, 4300, 4600, 4900], None, "meter-register"),
+        ("kW", [6, 5, 6, 5], None, "meter-mean-power"),
+    ],
+)
+def test_a_few_readings_a_month_apart(read, heading, values, daily_kwh, warning):
+    days = (datetime(2023, 1, 1) + timedelta(days=30 * n) for n in range(12))
+    site = read(
+        f"Date,{heading}\n" + "".join(f"{day:%Y-%m-%d},{value}\n" for day, value in zip(days, values, strict=False))
+    )
+    warnings = {finding.code for finding in site.origin.findings if finding.severity == "warning"}
+    assert warnings - {"meter-short"} == {warning} - {None}
+    assert daily_kwh is None or site.load.mean_daily_kwh == pytest.approx(daily_kwh)
+
+
 def test_the_later_year_wins_and_the_leap_day_is_dropped(read):
     days = np.arange("2023-01-01", "2025-01-01", dtype="datetime64[D]").astype(str)
     text = "".join(f"{day},{12 if day < '2024' else 48 if day == '2024-02-29' else 24}\n" for day in days)
@@ -149,8 +174,11 @@ def test_odd_readings_are_reported(read):
         ("time,kW\n" + lines("{t:%Y-%m-%d %I:%M},{v}"), {}, "24-hour clock"),
         ("time,kW\n" + lines("{t:%d/%m/%Y %H:%M},{v}"), {"meter_dates": "month-first"}, "line 2.*month-first"),
         ("Name,W,Hours\nFan,75,4\n", {}, "no column holds dates"),
+        ("time,Power\n" + lines("{t},{v} kW").replace(",0.5 kW", ",500 W"), {}, "line 3.*another unit"),
+        ("time,Use,Unit\n" + lines("{t},{v},kWh").replace(",9.5,kWh", ",9500,Wh"), {}, "line 11.*another unit"),
+        ("Month,Energy (kWh),Demand (kW)\n2023-01,700,6\n2023-02,650,7\n", {}, "which column"),
     ],
-    ids=range(9),
+    ids=range(12),
 )
 def test_what_cannot_be_read_for_sure_is_refused(read, text, keys, said):
     with pytest.raises(InputError, match=said):

@@ -52,6 +52,10 @@ def choose_roofs(
         elif objection == LAND:
             left_out = Finding("not-a-building", "warning", f"left out, as {LAND}.", "To take one, pass --feature ID.")
             notes.about(file.path.name, feature.id, left_out)
+        elif feature.parts and not is_land(feature, file.census):
+            remedy = "If it is a roof, draw it as a polygon, or pass --feature ID."
+            left_out = Finding("outline-left-out", "warning", f"left out, as {objection}.", remedy)
+            notes.about(file.path.name, feature.id, left_out, "closed line")
         if len(roofs) > MAX_ROOFS:
             cause = f"it holds over {MAX_ROOFS:,} outlines, too many for one site."
             raise InputError(file.path, cause, "Pick some with --feature ID, or run `roofplan batch`.")
@@ -170,12 +174,8 @@ def _roof_layers(file: OutlineFile, entry: OutlineSource, claimed: set[str], not
             raise _ambiguous(file, list(dict.fromkeys([*named, *held])), "Pass --layer NAME.")
     if others := [layer or file.path.stem for layer in plain if layer not in chosen]:
         message = f"{file.path.name}: the roofs are taken from layer {listed(chosen)}, not from {listed(others)}."
-        notes.add(
-            "layer-chosen",
-            "info" if file.format in _LAYERS_DIFFER else "warning",
-            message,
-            "For another, pass --layer NAME.",
-        )
+        is_plain = file.format in _LAYERS_DIFFER and not any(role_in(layer) == "roof" for layer in others)
+        notes.add("layer-chosen", "info" if is_plain else "warning", message, "For another, pass --layer NAME.")
     return set(chosen)
 
 

@@ -1,23 +1,26 @@
 """A table of corner points, one a row; or of outlines, each as well-known text in one cell."""
 
 import re
+from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
 
 from roofplan.readers.outlines.feature import LONLAT, Feature, OutlineFile, as_ring, is_closed
-from roofplan.readers.outlines.reference import look_like_degrees, unit_named
+from roofplan.readers.outlines.reference import look_like_degrees
 from roofplan.readers.outlines.wkt import WKT_START, wkt_feature
 from roofplan.readers.table import Row, Table, parse_number, read_table
 from roofplan.site.errors import InputError
 from roofplan.site.frame import Floats
+from roofplan.site.units import unit_named
 
 _AXES = {
     "lon": ("lon", "long", "lng", "longitude"),
     "lat": ("lat", "latitude"),
-    "x": ("x", "east", "easting", "eastings", "e", "rechtswert"),
-    "y": ("y", "north", "northing", "northings", "n", "hochwert"),
+    "x": ("x", "east", "easting", "eastings", "rechtswert", "e"),
+    "y": ("y", "north", "northing", "northings", "hochwert", "n"),
     "z": ("z", "elevation", "altitude", "alt", "elev"),
 }
+"""The surest heading first: beside y, a column n numbers the corners."""
 _FILLERS = {"point", "coord", "coordinate", "deg", "degrees", "dd", "wgs", "gps"}
 _OUTLINE_COLUMNS = ("plane", "face", "roof", "outline", "polygon", "building", "feature", "shape", "zone", "name", "id")
 _NAME_COLUMNS = "Put a header above them: x,y for metres, or lon,lat or lat,lon for degrees."
@@ -26,7 +29,7 @@ _NAME_COLUMNS = "Put a header above them: x,y for metres, or lon,lat or lat,lon 
 def read_corners(path: Path) -> OutlineFile:
     table = _split_on_spaces(read_table(path))
     if any(WKT_START.match(cell) for row in table.rows[:50] for cell in row.cells):
-        return OutlineFile(path, "CSV", _wkt_rows(table))
+        return OutlineFile(path, "CSV", _wkt_rows(table), findings=table.findings)
     at = next((n for n, row in enumerate(table.rows[:50]) if _columns(row)), None)
     if at is None:
         return _without_header(table)
@@ -44,13 +47,14 @@ def read_corners(path: Path) -> OutlineFile:
         raise InputError(table.place(long), "this row has more cells than the header.", remedy)
     others = {cell.lower(): n for n, cell in enumerate(header.cells) if cell and n not in columns.values()}
     features = _outlines(table, rows, axes, others)
-    return OutlineFile(path, "CSV", features, crs=LONLAT if in_degrees else None, units=next(iter(units), None))
+    crs = LONLAT if in_degrees else None
+    return OutlineFile(path, "CSV", features, crs=crs, units=next(iter(units), None), findings=table.findings)
 
 
 def _split_on_spaces(table: Table) -> Table:
     if any(len(row.cells) > 1 for row in table.rows) or any("(" in row.cells[0] for row in table.rows[1:]):
         return table
-    return Table(table.path, tuple(Row(row.line, tuple(row.cells[0].split())) for row in table.rows), table.separator)
+    return replace(table, rows=tuple(Row(row.line, tuple(row.cells[0].split())) for row in table.rows))
 
 
 def _words(cell: str) -> list[str]:
@@ -63,12 +67,9 @@ def _unit_in(cell: str) -> str | None:
 
 def _columns(row: Row) -> dict[str, int]:
     """The column of each axis, if this row is a header that names a pair."""
-    found: dict[str, int] = {}
-    for column, cell in enumerate(row.cells):
-        words = [word for word in _words(cell) if word not in _FILLERS and not unit_named(word)]
-        for axis, names in _AXES.items():
-            if words and words[0] in names and len(words) <= 2:
-                found.setdefault(axis, column)
+    headings = ([word for word in _words(cell) if word not in _FILLERS and not unit_named(word)] for cell in row.cells)
+    leading = [words[0] if 1 <= len(words) <= 2 else "" for words in headings]
+    found = {axis: leading.index(name) for axis, names in _AXES.items() for name in names[::-1] if name in leading}
     return found if {"x", "y"} <= set(found) or {"lon", "lat"} <= set(found) else {}
 
 
@@ -80,7 +81,7 @@ def _without_header(table: Table) -> OutlineFile:
     if look_like_degrees(features):
         cause = "these look like degrees, but nothing says whether latitude or longitude comes first."
         raise InputError(table.path, cause, _NAME_COLUMNS)
-    return OutlineFile(table.path, "CSV", features)
+    return OutlineFile(table.path, "CSV", features, findings=table.findings)
 
 
 def _is_number(cell: str) -> bool:

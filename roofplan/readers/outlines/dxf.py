@@ -16,39 +16,53 @@ from ezdxf.lldxf.tagger import binary_tags_loader
 
 from roofplan.readers.outlines.dxf_curves import Curve, Tracer, layer_name
 from roofplan.readers.outlines.dxf_outlines import outlines_of
-from roofplan.readers.outlines.feature import Feature, OutlineFile, ring_area
+from roofplan.readers.outlines.feature import DrawingHints, Feature, OutlineFile, ring_area
 from roofplan.readers.outlines.notes import listed
-from roofplan.readers.outlines.reference import UNITS
+from roofplan.readers.outlines.roles import BESIDE_ROOFS, role_in
 from roofplan.readers.text import decode, read_bytes
 from roofplan.site.errors import InputError
 from roofplan.site.findings import Finding
+from roofplan.site.units import INSUNITS, METRES_PER_UNIT, unit_named
 
 _RESAVE = "Open it in your CAD program, and save it as DXF again."
 
 
-def read_dxf(path: Path) -> OutlineFile:
+def read_dxf(path: Path, hints: DrawingHints) -> OutlineFile:
     data = read_bytes(path)
     with _faults_explained(path):
         drawing, findings = _load(data, path)
-        tracer = Tracer(path)
+        north = float(drawing.header.get("$NORTHDIRECTION", 0))
+        # ezdxf gives a drawing that has no header one of its own, in metres.
+        code = drawing.header.get("$INSUNITS") if b"$INSUNITS" in data.replace(b"\0", b"") else None
+    units = next((name for name, own in INSUNITS.items() if own == code), None)
+    metres = METRES_PER_UNIT[unit_named(hints.units or units or "") or "m"]
+    # The header's angle runs anticlockwise, in radians.
+    turn = round(-math.degrees(north) % 360, 2) % 360 if math.isfinite(north) else 0
+    blank = OutlineFile(path, "DXF", (), units=units, north=turn, findings=tuple(findings))
+    file = _with_outlines(blank, drawing, hints.layers, metres)
+    if hints.layers and hints.layers - {one.layer.casefold() for one in file.features if not one.is_hole}:
+        return _with_outlines(blank, drawing, None, metres)  # the error will list what the other layers hold
+    return file
+
+
+def _with_outlines(file: OutlineFile, drawing: Drawing, named: frozenset[str] | None, metres: float) -> OutlineFile:
+    """The outlines of the `named` layers, and of those whose names say that they hold obstacles and the like."""
+    name, findings = file.path.name, list(file.findings)
+    tracer = Tracer(file.path, lambda layer: not named or layer.casefold() in named or role_in(layer) in BESIDE_ROOFS)
+    with _faults_explained(file.path):
         layers = _by_layer(drawing, tracer.curves(drawing.modelspace()))
-        code, north = drawing.header.get("$INSUNITS"), float(drawing.header.get("$NORTHDIRECTION", 0))
     if tracer.unread:
-        message = f"{path.name}: these could not be drawn, and are left out: {listed(sorted(tracer.unread))}."
+        message = f"{name}: these could not be drawn, and are left out: {listed(sorted(tracer.unread))}."
         findings.append(Finding("entities-unread", "warning", message, "If they matter, bind or explode them in CAD."))
     features: list[Feature] = []
     said = {}
     for layer, curves in layers.items():
-        outlines, remarks = outlines_of(layer, curves)
-        features += outlines
-        said[layer] = tuple(replace(one, message=f"{path.name}: on layer {layer}, {one.message}") for one in remarks)
+        outlines, remarks = outlines_of(layer, curves, metres)
+        # An id counts within its layer, so that it is the same whichever layers are read.
+        features += [replace(outline, id=f"{layer}/{n}") for n, outline in enumerate(outlines, 1)]
+        said[layer] = tuple(replace(one, message=f"{name}: on layer {layer}, {one.message}") for one in remarks)
     features.sort(key=lambda feature: -ring_area(feature.parts[0][0]) if feature.parts else 0)
-    units = next((name for name, (own, _, _) in UNITS.items() if own == code), None)
-    # The header's angle runs anticlockwise, in radians.
-    turn = round(-math.degrees(north) % 360, 2) % 360 if math.isfinite(north) else 0
-    return OutlineFile(
-        path, "DXF", tuple(features), units=units, north=turn, findings=tuple(findings), layer_findings=said
-    )
+    return replace(file, features=tuple(features), findings=tuple(findings), layer_findings=said)
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """A drawing's entities as chains of points in world coordinates, with every block opened."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -32,21 +33,23 @@ class Curve(NamedTuple):
     """Whether it bounds a hatch or a face, and so may only repeat a drawn line."""
 
 
+@lru_cache(maxsize=4096)
 def layer_name(raw: str) -> str:
     return as_text(decode_dxf_unicode(decode_mif_to_unicode(raw) if has_mif_encoding(raw) else raw)) or "0"
 
 
 class Tracer:
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, is_wanted: Callable[[str], bool]) -> None:
+        """`is_wanted` says which layers to trace."""
         self.unread: set[str] = set()
-        self._path = path
+        self._path, self._is_wanted = path, is_wanted
         self._blocks: dict[str, list[Curve]] = {}
         self._sizes: dict[str, int] = {}
 
     def curves(self, entities: Iterable[DXFGraphic]) -> list[Curve]:
         entities = list(entities)
         self._check_size(self._least_size(entities, ()))
-        return self._traced(entities)
+        return self._traced(entities, self._is_wanted)
 
     def _least_size(self, entities: Iterable[DXFGraphic], within: tuple[str, ...]) -> int:
         """A floor on the size with blocks opened, found without opening them."""
@@ -71,13 +74,17 @@ class Tracer:
             )
             raise InputError(self._path, cause, "Save the roof's layers as a drawing of their own.")
 
-    def _traced(self, entities: Iterable[DXFGraphic]) -> list[Curve]:
+    def _traced(self, entities: Iterable[DXFGraphic], is_wanted: Callable[[str], bool]) -> list[Curve]:
         curves, size = [], 0
         for entity in entities:
             if entity.dxf.get("invisible", 0):
                 continue
             layer = layer_name(entity.dxf.get("layer", "0"))
-            for curve in self._inserted(entity, layer) if isinstance(entity, Insert) else self._drawn(entity, layer):
+            if isinstance(entity, Insert):
+                traced: Iterable[Curve] = self._inserted(entity, layer, is_wanted(layer))
+            else:
+                traced = self._drawn(entity, layer) if is_wanted(layer) else ()
+            for curve in traced:
                 size += len(curve.points)
                 self._check_size(size)
                 if (abs(curve.points) < 1e12).all():
@@ -86,18 +93,18 @@ class Tracer:
                     self.unread.add(f"{entity.dxftype()} on layer {layer}")
         return curves
 
-    def _inserted(self, insert: Insert, layer: str) -> Iterator[Curve]:
+    def _inserted(self, insert: Insert, layer: str, is_wanted: bool) -> Iterator[Curve]:
         block = insert.block()
         if block is None or (block.block is not None and block.block.is_xref):
             self.unread.add(f"the external or missing block {insert.dxf.name}")
             return
         if block.name not in self._blocks:
-            self._blocks[block.name] = self._traced(block)
-        if not self._blocks[block.name]:
+            self._blocks[block.name] = self._traced(block, lambda own: own == "0" or self._is_wanted(own))
+        if not (curves := [curve for curve in self._blocks[block.name] if is_wanted or curve.layer != "0"]):
             return
         for copy in insert.multi_insert() if insert.mcount > 1 else [insert]:
             matrix = np.array(list(copy.matrix44().rows()))
-            for curve in self._blocks[block.name]:
+            for curve in curves:
                 # What is drawn on layer 0 in a block takes the layer that the block is inserted on.
                 own = layer if curve.layer == "0" else curve.layer
                 yield Curve(own, curve.points @ matrix[:3, :3] + matrix[3, :3], curve.is_fill)

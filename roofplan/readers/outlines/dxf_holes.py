@@ -7,11 +7,14 @@ import shapely
 from shapely import Polygon
 
 from roofplan.readers.outlines.feature import Feature, as_ring
+from roofplan.site.findings import Finding
 from roofplan.site.frame import Floats
 
 _INSIDE_SHARE = 0.999
 _LINING_SHARE = 0.8
 """A ring that follows another and covers this much of it is a second line along one edge, not a courtyard."""
+_WIDEST_RIM_M = 2.0
+"""No parapet or overhang is wider, so a wider band is a building round a courtyard."""
 
 
 @dataclass(frozen=True)
@@ -19,16 +22,18 @@ class Ring:
     points: Floats
     repairs: tuple[str, ...] = ()
     doubt: str = ""
+    remarks: tuple[Finding, ...] = ()
 
 
-def nested(layer: str, rings: list[Ring]) -> list[Feature]:
-    """Each ring as a feature, with the rings directly inside it as its holes."""
+def nested(layer: str, rings: list[Ring], metres: float) -> list[Feature]:
+    """Each ring as a feature, with the rings directly inside it as its holes. `metres` is the drawing's unit."""
     rings, shapes = _largest_first(rings)
     parents = _parents(shapes)
     children: list[list[int]] = [[] for _ in rings]
     for index, parent in parents.items():
         children[parent].append(index)
-    linings = {n: inside[0] for n, inside in enumerate(children) if inside and _lines(shapes[inside[0]], shapes[n])}
+    widest = _WIDEST_RIM_M / metres
+    linings = {n: own[0] for n, own in enumerate(children) if own and _lines(shapes[own[0]], shapes[n], widest)}
     # A ring that those inside it fill is only the edge round several planes.
     filled = {n for n, inside in enumerate(children) if len(inside) > 1 and _fill(shapes[inside], shapes[n])}
     features, is_solid = [], list[bool]()
@@ -45,8 +50,17 @@ def nested(layer: str, rings: list[Ring]) -> list[Feature]:
         is_hole = not is_solid[index] or is_lining or index in filled
         try:
             part = tuple(as_ring(rings[n].points) for n in (index, *holes))
+            remarks = (*rings[innermost].remarks, *(ring.remarks if innermost != index else ()))
             features.append(
-                Feature((part,), layer=layer, repairs=ring.repairs, rim=rim, doubt=ring.doubt, is_hole=is_hole)
+                Feature(
+                    (part,),
+                    layer=layer,
+                    repairs=ring.repairs,
+                    rim=rim,
+                    remarks=remarks,
+                    doubt=ring.doubt,
+                    is_hole=is_hole,
+                )
             )
         except ValueError as error:
             features.append(Feature(layer=layer, error=str(error), is_hole=is_hole))
@@ -70,12 +84,15 @@ def _parents(shapes: np.ndarray) -> dict[int, int]:
     return dict(sorted(zip(inner[is_inside].tolist(), outer[is_inside].tolist(), strict=True)))
 
 
-def _lines(inner: Polygon, outer: Polygon) -> bool:
+def _lines(inner: Polygon, outer: Polygon, widest: float) -> bool:
     mean_width = (outer.area - inner.area) / outer.length
     reach = 3 * mean_width + 1e-4 * outer.length
-    return inner.area > _LINING_SHARE * outer.area and inner.hausdorff_distance(outer) <= reach
+    return inner.area > _LINING_SHARE * outer.area and mean_width <= widest and inner.hausdorff_distance(outer) <= reach
 
 
 def _fill(inner: np.ndarray, outer: Polygon) -> bool:
-    least = _INSIDE_SHARE * outer.area
-    return shapely.area(inner).sum() > least and shapely.union_all(inner).area > least
+    """Whether the inner shapes cover the outer, or most of it and all of its edge, as planes round a courtyard do."""
+    if shapely.area(inner).sum() <= outer.area / 2:
+        return False
+    covered = shapely.union_all(inner)
+    return covered.area > _INSIDE_SHARE * outer.area or covered.buffer(1e-4 * outer.length).covers(outer.boundary)

@@ -35,6 +35,8 @@ class Feature:
     repairs: tuple[str, ...] = ()
     rim: float = 0
     """How far inside its edge a second line runs, in the file's units."""
+    remarks: tuple[Finding, ...] = ()
+    """What to say of it if it is taken as a roof."""
     doubt: str = ""
     """Why it may not be meant as an area. It is then taken only if nothing better is there."""
     is_hole: bool = False
@@ -69,6 +71,15 @@ class OutlineFile:
     layer_findings: Mapping[str, tuple[Finding, ...]] = field(default_factory=dict)
     """What to say if a layer is used. Every layer of a drawing is a key."""
     census: "Census" = field(default_factory=lambda: Census())
+
+
+@dataclass(frozen=True)
+class DrawingHints:
+    """What the site says of a drawing before it is read."""
+
+    units: str | None = None
+    layers: frozenset[str] | None = None
+    """The layers that it names, case-folded; None if it may take outlines from any."""
 
 
 @dataclass(frozen=True)

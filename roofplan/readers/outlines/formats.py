@@ -2,12 +2,11 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
-from roofplan.readers.outlines.feature import Census, OutlineFile, Stream, identified, stated_id
+from roofplan.readers.outlines.feature import Census, DrawingHints, OutlineFile, Stream, identified, stated_id
 from roofplan.readers.outlines.roles import BESIDE_ROOFS, role_of
 from roofplan.readers.text import read_head
 from roofplan.site.errors import InputError
@@ -29,16 +28,18 @@ _BY_SUFFIX = {
 }  # fmt: skip
 
 
-def open_outlines(path: Path, names: PropertyNames) -> OutlineFile:
+def open_outlines(path: Path, names: PropertyNames, hints: DrawingHints | None = None) -> OutlineFile:
     """Read a file of any outline format, and give each feature an id."""
-    file = _reader(path)(path)
+    name = _format_of(path)
+    read = getattr(import_module(f"roofplan.readers.outlines.{name}"), f"read_{name}")
+    file: OutlineFile = read(path, hints or DrawingHints()) if name == "dxf" else read(path)
     census, shared = _census(file, names)
     raw = file.features
     features = Stream(lambda: identified(raw, shared, names.id))
     return replace(file, features=features if isinstance(raw, Stream) else tuple(features), census=census)
 
 
-def _reader(path: Path) -> Callable[[Path], OutlineFile]:
+def _format_of(path: Path) -> str:
     head, suffix = read_head(path), path.suffix.lower()
     if re.match(r"AC\d[\d.]{2}", head) or (suffix == ".dwg" and "SECTION" not in head):
         remedy = (
@@ -54,7 +55,7 @@ def _reader(path: Path) -> Callable[[Path], OutlineFile]:
         name = "kml"
     if name is None:
         raise InputError(path, "this is not an outline file of a known format.", f"Give a {_FORMATS} file.")
-    return getattr(import_module(f"roofplan.readers.outlines.{name}"), f"read_{name}")
+    return name
 
 
 def _census(file: OutlineFile, names: PropertyNames) -> tuple[Census, Counter[str]]:

@@ -24,7 +24,7 @@ def read_gis(path: Path) -> OutlineFile:
     try:
         import pyogrio
     except ImportError:
-        remedy = "Install it with `pip install 'roofplan[gis]'`, or export the outlines as GeoJSON."
+        remedy = 'In roofplan\'s own folder, run `pip install ".[gis]"`; or export the outlines as GeoJSON.'
         raise InputError(path, f"reading a {kind} needs the gis extra.", remedy) from None
     sources = _zipped(path) if head.startswith("PK") else [str(path.resolve())]
     if kind == "Shapefile" and not head.startswith("PK"):

@@ -1,12 +1,12 @@
 """The outline files of a site, each opened once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
 from pydantic import BaseModel
 
-from roofplan.readers.outlines.feature import OutlineFile
+from roofplan.readers.outlines.feature import DrawingHints, OutlineFile
 from roofplan.readers.outlines.formats import open_outlines
 from roofplan.site.sources import OutlineSource, PropertyNames
 
@@ -20,11 +20,13 @@ Entry = TypeVar("Entry", bound=BaseModel)
 class Library:
     """Keeps what has been read, so that many sites can be made from the same files."""
 
-    def __init__(self) -> None:
+    def __init__(self, hints: Mapping[Path, DrawingHints] | None = None) -> None:
+        self._hints = hints or {}
         self._kept: dict[object, Any] = {}
 
     def open(self, path: Path, names: PropertyNames) -> OutlineFile:
-        return self.once((path, names.id, names.role), lambda: open_outlines(path, names))
+        hints = self._hints.get(path)
+        return self.once((path, names.id, names.role), lambda: open_outlines(path, names, hints))
 
     def once(self, key: object, make: Callable[[], Made]) -> Made:
         if key not in self._kept:

@@ -15,7 +15,6 @@ from roofplan.site.errors import InputError
 from roofplan.site.findings import Finding
 from roofplan.site.frame import Floats, GeoFrame
 
-_EARTH_RADIUS_M = 6_371_000
 _REDRAW = "Redraw it, or export it again."
 
 
@@ -101,14 +100,6 @@ def frame_round(lonlat: Floats) -> GeoFrame:
     points = unwrapped(lonlat)
     longitude, latitude = (points.min(axis=0) + points.max(axis=0)) / 2
     return GeoFrame(round(float(longitude + 180) % 360 - 180, 7), round(float(latitude), 7))
-
-
-def metres_apart(first: Floats, second: Floats) -> Floats:
-    """Great-circle distance between positions given as longitude and latitude (the haversine formula)."""
-    a, b = np.radians(first), np.radians(second)
-    half = np.sin((a - b) / 2) ** 2
-    chord = half[..., 1] + np.cos(a[..., 1]) * np.cos(b[..., 1]) * half[..., 0]
-    return 2 * _EARTH_RADIUS_M * np.arcsin(np.sqrt(np.minimum(chord, 1)))
 
 
 def _mended(rings: list[Floats], generous: bool) -> tuple[list[Polygon], list[str]]:

@@ -8,11 +8,11 @@ import numpy as np
 import shapely
 from shapely import Polygon
 
-from roofplan.readers.outlines.feature import Census, Feature, as_text
+from roofplan.readers.outlines.feature import Census, Feature, as_text, ring_area
 from roofplan.readers.outlines.notes import Notes
 from roofplan.readers.outlines.placing import Piece, Selection
 from roofplan.readers.outlines.properties import USUAL_NAMES, Quantity, source_of, value_of
-from roofplan.readers.outlines.roles import is_land
+from roofplan.readers.outlines.roles import is_land, role_in
 from roofplan.site.errors import InputError
 from roofplan.site.findings import Finding
 from roofplan.site.frame import Floats, GeoFrame
@@ -26,6 +26,7 @@ _OFF_PLANE_M = 0.1
 _SLIVER_M2 = 0.01
 _ARROWHEAD_M2 = 0.1
 _NARROWEST_M = 1.0
+_BUILDING_M2 = 20
 _OSM_SHAPES = {"gabled": "gable", "hipped": "hip"}
 _GIVE_SLOPE = "Give slope and facing in a [[roof]] entry with feature = [ID], or as properties."
 
@@ -186,12 +187,27 @@ class _PlaneReader:
                 "If the inner line is a parapet's, pick that outline with --feature; `roofplan inspect` gives its id."
             )
             self._say("only-a-rim", f"its holes leave only a rim under {_NARROWEST_M:g} m wide.", remedy)
-        elif polygon.interiors and self.selection.file.format == "DXF":
-            remedy = (
-                "If the outer one is a plot or a sheet's border, pick the roof with --feature; see `inspect --all`."
-            )
-            holes = Finding("holes", "info", "the outlines inside are taken as holes.", remedy)
-            self.notes.about(self.selection.file.path.name, self.feature.id, holes)
+        elif self.selection.file.format == "DXF":
+            self._remark_on_holes()
+        for remark in self.feature.remarks:
+            self.notes.about(self.selection.file.path.name, self.feature.id, remark)
+
+    def _remark_on_holes(self) -> None:
+        """A hole as large as a building may be the roof itself, drawn on one layer with its plot."""
+        gross, *holes = (
+            ring_area(ring) * self.selection.reference.metres_per_unit**2 for ring in self.feature.parts[0]
+        )
+        if max(holes, default=0) <= _ARROWHEAD_M2:
+            return
+        is_doubtful = sum(holes) > gross / 2 or (max(holes) > _BUILDING_M2 and role_in(self.feature.layer) != "roof")
+        message = (
+            f"the outlines inside are taken as holes, the largest of {max(holes):,.1f} m²."
+            if is_doubtful
+            else "the outlines inside are taken as holes."
+        )
+        remedy = "If the outer one is a plot or a sheet's border, pick the roof with --feature; see `inspect --all`."
+        finding = Finding("holes", "warning" if is_doubtful else "info", message, remedy)
+        self.notes.about(self.selection.file.path.name, self.feature.id, finding)
 
     def _property(self, quantity: Quantity) -> float | None:
         if self.selection.file.format == "CityJSON" and not getattr(self.entry.properties, quantity, None):

@@ -13,22 +13,11 @@ from roofplan.readers.outlines.notes import Notes
 from roofplan.site.errors import InputError
 from roofplan.site.frame import DrawingFrame, Floats, GeoFrame
 from roofplan.site.sources import OutlineSource
+from roofplan.site.units import INSUNITS, METRES_PER_UNIT, unit_in_words, unit_named
 
 if TYPE_CHECKING:
     from pyproj import Transformer
 
-UNITS = {
-    # name: ($INSUNITS code, metres, other spellings)
-    "m": (6, 1.0, "metres metre meters meter"),
-    "mm": (4, 0.001, "millimetres millimetre millimeters millimeter"),
-    "cm": (5, 0.01, "centimetres centimetre centimeters centimeter"),
-    "ft": (2, 0.3048, "feet foot '"),
-    "in": (1, 0.0254, 'inches inch "'),
-    "dm": (14, 0.1, "decimetres decimetre decimeters decimeter"),
-    "km": (7, 1000.0, "kilometres kilometre kilometers kilometer"),
-    "yd": (10, 0.9144, "yards yard"),
-    "us-ft": (21, 1200 / 3937, "us-survey-feet usft ftus"),
-}
 _LIKELY_UNITS = ("m", "mm", "cm", "ft", "in")
 _CREDIBLE_M2 = (4, 150_000)
 _USUAL_M2 = (20, 30_000)
@@ -73,13 +62,13 @@ class Reference:
 
     @property
     def metres_per_unit(self) -> float:
-        return UNITS[self.units][1]
+        return METRES_PER_UNIT[self.units]
 
     def drawing(self, geo: GeoFrame | None = None) -> DrawingFrame:
         """The way back to the file's coordinates. Over one site, a map grid is a turn and a scale."""
-        code, metres, _ = UNITS[self.units]
+        code = INSUNITS[self.units]
         if self.crs is None or geo is None:
-            return DrawingFrame(metres, code, north=self.north)
+            return DrawingFrame(self.metres_per_unit, code, north=self.north)
         step = 100.0
         lonlat = geo.to_lonlat(np.array([[0, 0], [0, step]]))
         grid = np.stack(_to_lonlat(self.crs).transform(lonlat[:, 0], lonlat[:, 1], direction="INVERSE"), axis=-1)
@@ -90,23 +79,15 @@ class Reference:
     def _grid_units(self, crs: str) -> float:
         """Units of the coordinate system in one unit of the file: a survey may be drawn in millimetres."""
         own = crs_units(crs)
-        return UNITS[self.units][1] / UNITS[own][1] if own and crs == self.crs else 1.0
-
-
-def unit_named(text: str) -> str | None:
-    word = text.strip().lower()
-    return next((name for name, (_, _, spellings) in UNITS.items() if word in (name, *spellings.split())), None)
-
-
-def unit_in_words(name: str) -> str:
-    return UNITS[name][2].split()[0]
+        return METRES_PER_UNIT[self.units] / METRES_PER_UNIT[own] if own and crs == self.crs else 1.0
 
 
 def find_reference(file: OutlineFile, entry: OutlineSource, features: Sequence[Feature], notes: Notes) -> Reference:
     """What the coordinates of `features` mean, by the entry's keys, or else by the file."""
     units = unit_named(entry.units) if entry.units else None
     if entry.units and not units:
-        raise InputError(file.path, f"'{entry.units}' is not a unit.", f"Pass --units with one of {', '.join(UNITS)}.")
+        remedy = f"Pass --units with one of {', '.join(METRES_PER_UNIT)}."
+        raise InputError(file.path, f"'{entry.units}' is not a unit.", remedy)
     stated = next((feature.crs for feature in features if feature.crs), file.crs if file.crs_is_stated else None)
     crs = entry.crs or stated or (None if units else file.crs)
     if not (crs or units or file.units) and file.format != "DXF" and look_like_degrees(features):
@@ -168,7 +149,7 @@ def crs_units(crs: str) -> str | None:
     if source is None or not source.is_projected:
         return None
     metres = source.axis_info[0].unit_conversion_factor
-    return min(UNITS, key=lambda name: abs(UNITS[name][1] - metres))
+    return min(METRES_PER_UNIT, key=lambda name: abs(METRES_PER_UNIT[name] - metres))
 
 
 @lru_cache(maxsize=16)
@@ -204,6 +185,6 @@ def _area_text(area: float) -> str:
 
 
 def _units_remedy(features: Sequence[Feature]) -> str:
-    areas = {name: _largest(features) * UNITS[name][1] ** 2 for name in _LIKELY_UNITS}
+    areas = {name: _largest(features) * METRES_PER_UNIT[name] ** 2 for name in _LIKELY_UNITS}
     fits = [f"--units {name} ({_area_text(area)} m²)" for name, area in areas.items() if _CREDIBLE_M2[0] <= area <= 1e6]
     return f"Say what it was drawn in: {' or '.join(fits)}." if fits else "Say what it was drawn in, as in --units m."

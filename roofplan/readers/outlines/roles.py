@@ -13,7 +13,7 @@ BESIDE_ROOFS = ("obstacle", "keep-out", "neighbour")
 # The first that matches wins, so that ROOF-OBSTACLES is not a roof.
 _WORDS: dict[Role, str] = {
     "other": r"pv (modules?|strings?|cables?|labels?|equipment)|^modules?$|setbacks?|shadows?|dimensions?|^defpoints$",
-    "keep-out": r"keep ?outs?|exclusions?|walkways?",
+    "keep-out": r"keep ?outs?|exclusions?|walkways?|courtyards?|light ?wells?|innenhof|lichthof",
     "obstacle": r"obstacles?|obstructions?|obst|sky ?lights?|roof ?lights?|chimneys?|hvac|vents?|dormers?"
     r"|hindernis(se)?|obst[aá]culos?|ostacol[oi]|obstakels?",
     "neighbour": r"neighbou?rs?|^(\w+ )?trees?$",

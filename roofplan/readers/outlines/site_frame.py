@@ -7,10 +7,10 @@ import shapely
 from shapely import Polygon
 
 from roofplan.readers.outlines.notes import Notes
-from roofplan.readers.outlines.placing import Selection, frame_round, metres_apart, unwrapped
+from roofplan.readers.outlines.placing import Selection, frame_round, unwrapped
 from roofplan.readers.outlines.surroundings import mixed_frames
 from roofplan.site.errors import InputError
-from roofplan.site.frame import DrawingFrame, GeoFrame
+from roofplan.site.frame import DrawingFrame, GeoFrame, metres_apart
 from roofplan.site.limits import MAX_OUTLINE_VERTICES, MAX_ROOF_AREA_M2, MAX_SITE_SPAN_M
 from roofplan.site.model import Location, Site
 

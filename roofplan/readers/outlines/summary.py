@@ -9,16 +9,16 @@ import numpy as np
 from shapely import Polygon
 
 from roofplan.readers.outlines.choice import RoofFilter, layer_named, matcher
-from roofplan.readers.outlines.feature import Feature, OutlineFile, as_text
+from roofplan.readers.outlines.feature import DrawingHints, Feature, OutlineFile, as_text
 from roofplan.readers.outlines.formats import open_outlines
 from roofplan.readers.outlines.notes import Notes
-from roofplan.readers.outlines.placing import Selection, frame_round, metres_apart
+from roofplan.readers.outlines.placing import Selection, frame_round
 from roofplan.readers.outlines.planes import Plane, read_planes
 from roofplan.readers.outlines.reference import Reference, check_units, crs_name, find_reference
 from roofplan.readers.outlines.roles import is_land, role_of
 from roofplan.site.errors import InputError
-from roofplan.site.findings import Finding
-from roofplan.site.frame import GeoFrame
+from roofplan.site.findings import Finding, worst_first
+from roofplan.site.frame import GeoFrame, metres_apart
 from roofplan.site.roof import Roof
 
 _SAMPLE_VALUES = 12
@@ -87,7 +87,7 @@ class Summary:
 def summarise(entry: Roof) -> Summary:
     """The contents of `entry.file`, narrowed by the entry's layer and filters."""
     assert entry.file is not None
-    file, notes = open_outlines(entry.file, entry.properties), Notes()
+    file, notes = open_outlines(entry.file, entry.properties, DrawingHints(entry.units)), Notes()
     chosen = list(filter(matcher(file, entry), file.features))
     has_plain = any(file.census.layers.values()) and file.format != "DXF"
     areas = [feature for feature in chosen if feature.is_area and not (feature.doubt and has_plain)]
@@ -131,7 +131,7 @@ def _outlines(selection: Selection, entry: Roof) -> Iterator[Outline]:
         notes, alone = Notes(), Selection(file, [feature], selection.reference)
         try:
             planes = read_planes(alone, entry, geo, notes)
-            said = [one.message.partition(f"outline {feature.id}: ")[2] for one in notes.findings()]
+            said = [one.message.partition(f"outline {feature.id}: ")[2] for one in worst_first(notes.findings())]
         except InputError as error:
             planes, said = _bare_planes(alone, geo), [error.cause]
         note = " ".join(filter(None, said)) if role in ("roof", "outline") or not planes else ""

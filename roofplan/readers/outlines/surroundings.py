@@ -12,14 +12,14 @@ from roofplan.readers.outlines.choice import choose_shapes, layer_named, matcher
 from roofplan.readers.outlines.feature import Feature, OutlineFile, as_text
 from roofplan.readers.outlines.library import Library, same_file, typed_out
 from roofplan.readers.outlines.notes import Notes
-from roofplan.readers.outlines.placing import Selection, metres_apart
+from roofplan.readers.outlines.placing import Selection
 from roofplan.readers.outlines.properties import value_of
 from roofplan.readers.outlines.reference import find_reference
 from roofplan.readers.outlines.repair import corners, without_holes
 from roofplan.readers.outlines.roles import BESIDE_ROOFS, role_in, role_of, stated_role
 from roofplan.site.errors import InputError
 from roofplan.site.findings import Finding
-from roofplan.site.frame import GeoFrame
+from roofplan.site.frame import GeoFrame, metres_apart
 from roofplan.site.roof import Neighbour, Obstacle, Roof, Shape
 from roofplan.site.sources import OutlineSource
 

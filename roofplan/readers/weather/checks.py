@@ -1,17 +1,14 @@
 """Whether a year of weather belongs to the site, and agrees with the sun."""
 
-import math
-
 import numpy as np
 
 from roofplan.site.findings import Finding
-from roofplan.site.frame import Floats
+from roofplan.site.frame import Floats, metres_apart
 from roofplan.site.hours import MONTH_OF_DAY, monthly_sums
 from roofplan.site.model import Location
 from roofplan.site.weather import WeatherYear
 
 FAR_KM = 100
-_EARTH_RADIUS_KM = 6371
 _CLOCK_TOLERANCE = 0.35  # hours; a file read by the wrong end of its hour is out by 0.5 or more
 _CLEARNESS = (0.2, 0.85)
 _CLOSURE_TOLERANCE = 0.05
@@ -19,10 +16,8 @@ _CLOSURE_TOLERANCE = 0.05
 
 def distance_km(weather: WeatherYear, location: Location) -> float:
     """The great-circle distance to the station; north to south only, if the site has no longitude."""
-    here, there = math.radians(location.latitude), math.radians(weather.latitude)
-    apart = 0 if location.longitude is None else math.radians(location.longitude - weather.longitude)
-    haversine = math.sin((here - there) / 2) ** 2 + math.cos(here) * math.cos(there) * math.sin(apart / 2) ** 2
-    return 2 * _EARTH_RADIUS_KM * math.asin(min(1, math.sqrt(haversine)))
+    here = np.array([weather.longitude if location.longitude is None else location.longitude, location.latitude])
+    return float(metres_apart(here, np.array([weather.longitude, weather.latitude]))) / 1000
 
 
 def check_distance(weather: WeatherYear, location: Location | None) -> list[Finding]:

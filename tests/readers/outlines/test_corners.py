@@ -3,6 +3,7 @@ from pytest import approx
 
 from roofplan.site.errors import InputError
 from tests.readers.outlines.samples import (
+    areas,
     lonlat,
     read,
     shape,
@@ -48,3 +49,7 @@ def test_a_column_parts_the_outlines_and_others_are_properties(tmp_path):
 def test_what_is_ambiguous_is_refused(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
         read(written(tmp_path / "roof.csv", text))
+
+
+def test_a_column_that_numbers_the_corners_is_not_a_northing(tmp_path):
+    assert areas(read(written(tmp_path / "roof.csv", "n,x,y\n1,0,0\n2,20,0\n3,20,12\n4,0,12\n"))) == [240]

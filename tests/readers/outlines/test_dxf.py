@@ -169,6 +169,67 @@ def test_outlines_inside_outlines(tmp_path, inner, expected):
     assert areas(read(saved(document, tmp_path))) == approx(expected)
 
 
+COURT = rectangle(8, 4, 6, 4)
+PLANES = [[ROOF[n - 1], ROOF[n], COURT[n], COURT[n - 1]] for n in range(4)]
+HIPS = list(zip(ROOF, COURT, strict=True))
+
+
+@pytest.mark.parametrize(
+    ("closed", "loose", "area", "warning"),
+    [
+        ([], [[*ROOF, ROOF[0]], [*COURT, COURT[0]], *HIPS], 240, "enclosed-area"),
+        ([COURT], [[*ROOF, ROOF[0]], *HIPS], 208, "holes"),  # as that warning advises
+        ([], [[*ROOF, ROOF[0]], [*COURT, COURT[0]], [(0, 6), (20, 6)]], 240, "enclosed-area"),
+        ([], [[*ROOF, ROOF[0]], [*COURT, (6, 4.5)]], 240, "loose-edges"),
+        ([], [[*ROOF, ROOF[0]], [(0, 6), (20, 6)]], 240, None),  # a ridge
+        ([ROOF, COURT, *PLANES], [], 240, "enclosed-area"),
+        ([ROOF, *PLANES], [], 208, None),
+        ([rectangle(150, 150), rectangle(138, 138, 6, 6)], [], 3456, "holes"),  # too wide for a parapet
+        ([rectangle(60, 40, -9, -9), ROOF], [], 2160, "holes"),  # a plot
+    ],
+)
+def test_what_may_be_a_courtyard_is_a_hole_or_gets_a_warning(tmp_path, closed, loose, area, warning):
+    document, space = drawing()
+    for ring in closed:
+        space.add_lwpolyline(ring, close=True)
+    for points in loose:
+        add_lines(space, points)
+    site = read(saved(document, tmp_path))
+    assert sum(areas(site)) == approx(area)
+    assert {one.code for one in site.origin.findings if one.severity == "warning"} == {warning} - {None}
+
+
+def test_a_hatch_or_a_roof_layer_that_is_passed_over_gets_a_warning(tmp_path):
+    document, space = drawing()
+    space.add_hatch(**on("ROOF")).paths.add_polyline_path(ROOF)
+    space.add_lwpolyline(COURT, close=True, **on("ROOF"))
+    space.add_lwpolyline(rectangle(8, 6, 30), close=True, **on("ROOF-GARAGE"))
+    findings = read(saved(document, tmp_path)).origin.findings
+    assert {one.code for one in findings if one.severity == "warning"} == {"fill-unused", "layer-chosen"}
+
+
+def test_a_named_layer_spares_the_others_and_keeps_its_ids(tmp_path):
+    document, space = drawing()
+    space.add_lwpolyline(rectangle(50, 50), close=True, **on("PLOT"))
+    space.add_region(**on("PLOT"))
+    space.add_lwpolyline(ROOF, close=True, **on("Top"))
+    document.blocks.new("shed").add_lwpolyline(rectangle(8, 6, 30), close=True, **on("Top"))
+    space.add_blockref("shed", (0, 0), {"layer": "PLOT"})
+    space.add_lwpolyline(COURT, close=True, **on("Vents"))
+    site = read(saved(document, tmp_path), layer="top")
+    assert [(roof.name, len(roof.obstacle)) for roof in site.roof] == [("Top/1", 1), ("Top/2", 0)]
+    assert not said(site, "entities-unread")
+    assert areas(read(tmp_path / "roof.dxf", feature="Top/2")) == [48]
+    with pytest.raises(InputError, match=r"PLOT \(1 outline\), Top \(2 outlines\)"):
+        read(tmp_path / "roof.dxf", layer="tops")
+
+
+def test_a_drawing_with_no_header_states_no_units(tmp_path):
+    entities = "0\nSECTION\n2\nENTITIES\n0\nCIRCLE\n8\n0\n10\n0\n20\n0\n40\n30\n0\nENDSEC\n0\nEOF\n"
+    with pytest.raises(InputError, match="does not state its units"):
+        read(written(tmp_path / "bare.dxf", entities))
+
+
 def test_a_hatch_serves_where_nothing_is_drawn(tmp_path):
     document, space = drawing()
     space.add_hatch().paths.add_polyline_path(ROOF)

@@ -50,5 +50,5 @@ def test_a_geopackage_with_layers(tmp_path):
 
 def test_the_missing_extra_is_named(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "pyogrio", None)
-    with pytest.raises(InputError, match=r"roofplan\[gis\]"):
+    with pytest.raises(InputError, match=r"own folder.*\.\[gis\]"):
         read(written(tmp_path / "site.gpkg", b"SQLite format 3\0"))

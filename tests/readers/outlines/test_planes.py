@@ -89,8 +89,22 @@ def test_altitudes_become_heights_above_the_lowest_roof(tmp_path):
     assert "400.5 m" in said(site, "ground-assumed")
 
 
-def test_slivers_copies_and_overlaps_are_reported(tmp_path):
+def test_slivers_and_copies_are_reported(tmp_path):
     rings = [ROOF, ROOF, rectangle(0.001, 4, 30), rectangle(10, 12, 15)]
     site = read(geojson(tmp_path, *map(feature, rings)))
     assert [roof.name for roof in site.roof] == ["roof 1", "roof 4"]
-    assert codes(site.origin.findings) == {"sliver", "outline-twice", "roofs-overlap"}
+    assert codes(site.origin.findings) == {"sliver", "outline-twice"}
+
+
+def test_an_outline_traced_inside_another_may_be_a_courtyard(tmp_path):
+    court = rectangle(6, 4, 7, 4)
+    assert "outline 2" in said(read(geojson(tmp_path, feature(ROOF), feature(court)), height=5), "enclosed-area")
+    assert not said(read(geojson(tmp_path, feature(ROOF, height=5), feature(court, height=8))), "enclosed-area")
+    (roof,) = read(geojson(tmp_path, feature(ROOF), feature(court, name="Courtyard"), name="hall.geojson")).roof
+    assert (roof.name, len(roof.keep_out)) == ("hall", 1)
+
+
+def test_a_closed_line_beside_polygons_is_not_dropped_unsaid(tmp_path):
+    path = feature(rectangle(6, 4, 30))
+    path["geometry"] = {"type": "LineString", "coordinates": path["geometry"]["coordinates"][0]}
+    assert "closed line 2" in said(read(geojson(tmp_path, feature(ROOF), path)), "outline-left-out")
