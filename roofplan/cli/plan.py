@@ -94,10 +94,11 @@ def _cost_rows(plan: "Plan") -> list[tuple[str, str]]:
     if not (cost := plan.cost):
         return []
     money = cost.currency
+    unpriced = f", without {count_of(len(cost.unpriced), 'unpriced item')}" if cost.unpriced else ""
     returns = [f"{money.price(cost.per_kwh)} a kWh"] if cost.per_kwh is not None else []
     returns += [_payback(cost.payback_years, cost)] if cost.payback_years is not None else []
     return [
-        ("Cost", f"{money.total(cost.capital)} capital, {money.total(cost.net_present)} net present"),
+        ("Cost", f"{money.total(cost.capital)} capital, {money.total(cost.net_present)} net present{unpriced}"),
         ("Return", ", ".join([*returns, f"{cost.co2_tonnes:,.0f} t of CO₂ avoided"])),
     ]
 

@@ -87,3 +87,9 @@ def test_completion_offers_commands(run, monkeypatch):
     for name, value in {"_MAIN_COMPLETE": "bash_complete", "COMP_WORDS": "roofplan sp", "COMP_CWORD": "1"}.items():
         monkeypatch.setenv(name, value)
     assert run().stdout.split() == ["plain,spacing"]
+
+
+def test_a_mistyped_command_gets_a_suggestion(run):
+    result = run("layuot")
+    assert (result.exit_code, "Did you mean 'layout'?" in result.stderr) == (2, True)
+    assert "least-cost" in run("optimize", "--help").stdout
