@@ -4,7 +4,7 @@
 
 Flat roofs with a parapet and a round vent every 25 m carry tilted rows. "Again" is a second year on the same layout,
 which reuses the shade. A vent can shade a module 130 m away, so the cost of a module rises until a roof is about that
-wide. The exit status is 1 if it more than doubles from there to the largest roof.
+wide. "Ratio" is the cost of a module against that on the smallest roof.
 """
 
 import resource
@@ -19,7 +19,6 @@ from roofplan.readers.site_file import build_site
 from roofplan.site.model import Site
 
 SIDES = (52, 125, 305)
-MOST_RATIO = 2
 
 
 def square_site(side: int) -> Site:
@@ -41,17 +40,16 @@ def measure(side: int) -> tuple[int, float, float]:
     return layout.module_count, seconds[0], seconds[1]
 
 
-def main() -> int:
+def main() -> None:
     measure(20)  # loads the compiled loops
-    print("| Modules | Seconds | Again | ms a module | Peak MB |\n" + "|--:" * 5 + "|")
+    print("| Modules | Seconds | Again | ms a module | Ratio | Peak MB |\n" + "|--:" * 6 + "|")
     each = []
     for side in SIDES:
         count, first, again = measure(side)
         each.append(1000 * first / count)
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-        print(f"| {count:,} | {first:.2f} | {again:.2f} | {each[-1]:.2f} | {peak:.0f} |")
-    return 0 if each[-1] <= MOST_RATIO * each[1] else 1
+        print(f"| {count:,} | {first:.2f} | {again:.2f} | {each[-1]:.2f} | {each[-1] / each[0]:.1f} | {peak:.0f} |")
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

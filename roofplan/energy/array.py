@@ -106,7 +106,7 @@ def expose(site: Site, weather: WeatherYear, planes: Planes, layout: Layout | No
     if layout is not None and losses.shade != "none":
         from roofplan.energy.shade import shade_of
 
-        shade = shade_of(layout, weather.sun, progress)
+        shade = shade_of(site, layout, weather.sun, progress)
         unshaded = _unshaded_shares(shade, planes, light.hours)
     incident, transmitted = ((parts * unshaded).sum(axis=1) for parts in (light.incident, light.transmitted))
     clear, clean, bare = 1 - losses.far_shade, 1 - twelve(losses.soiling)[month], 1 - twelve(losses.snow)[month]

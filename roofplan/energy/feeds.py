@@ -13,6 +13,7 @@ from roofplan.site.converters import Controller, Inverter
 from roofplan.site.findings import Assumption, assumed
 from roofplan.site.frame import Floats
 from roofplan.site.model import Site
+from roofplan.sizing.bus import uses_controllers
 from roofplan.sizing.result import Sizing
 
 _STRING_LENGTH = 12
@@ -63,7 +64,7 @@ def conversion_of(
         feeds = _micro_feeds(site, inverter.inputs, power, len(planes.of_module), wiring)
         return Conversion(feeds, efficiency, None, True, (*assumptions, *([] if power else _by_ratio(site))))
     controller, units = None, sizing.inverters if sizing else own.count
-    if _has_controllers(site):
+    if uses_controllers(site):
         controller = (wiring and wiring.controller) or site.controller or Controller()
         if sizing and not sizing.inverters:
             efficiency, assumptions = 1.0, []
@@ -73,10 +74,7 @@ def conversion_of(
         power = current * site.system.bus_voltage * _CHARGING_VOLTAGE if controller.kind == "mppt" else math.inf
         units = max(sizing.controllers, sizing.controllers_built) if sizing else controller.count
     if wiring and wiring.strings and power:
-        by_device = defaultdict(list)
-        for string in wiring.strings:
-            by_device[string.device].append(string.modules)
-        feeds = tuple(Feed(tuple(strings), power / 1000) for strings in by_device.values())
+        feeds = _wired_feeds(wiring, power / 1000)
     else:
         strings = [s.modules for s in wiring.strings] if wiring else _likely_strings(site, planes, layout, sizing)
         wanted = len(planes.of_module) * site.module.power / (1 if controller else site.sizing.dc_ac_ratio)
@@ -86,11 +84,6 @@ def conversion_of(
     return Conversion(feeds, efficiency, controller, False, tuple(assumptions))
 
 
-def _has_controllers(site: Site) -> bool:
-    kind = (site.inverter and site.inverter.kind) or ("battery" if site.kind == "off-grid" else "hybrid")
-    return site.kind != "grid-tied" and (kind == "battery" or (kind == "hybrid" and site.controller is not None))
-
-
 def _by_ratio(site: Site) -> list[Assumption]:
     return assumed(site.sizing, "sizing", "dc_ac_ratio")
 
@@ -98,8 +91,16 @@ def _by_ratio(site: Site) -> list[Assumption]:
 def _micro_feeds(site: Site, inputs: int, power: float | None, count: int, wiring: Wiring | None) -> tuple[Feed, ...]:
     """Each module is a string of its own."""
     rating = (power or inputs * site.module.power / site.sizing.dc_ac_ratio) / 1000
-    order = np.concatenate([s.modules for s in wiring.strings]) if wiring and wiring.strings else np.arange(count)
-    return tuple(Feed(tuple(group[:, None]), rating) for group in _in_groups(order, inputs))
+    if wiring:
+        return _wired_feeds(wiring, rating)
+    return tuple(Feed(tuple(group[:, None]), rating) for group in _in_groups(np.arange(count), inputs))
+
+
+def _wired_feeds(wiring: Wiring, rating: float) -> tuple[Feed, ...]:
+    by_device = defaultdict(list)
+    for string in wiring.strings:
+        by_device[string.device].append(string.modules)
+    return tuple(Feed(tuple(strings), rating) for strings in by_device.values())
 
 
 def _likely_strings(site: Site, planes: Planes, layout: Layout | None, sizing: Sizing | None) -> list[Ints]:

@@ -1,5 +1,6 @@
 """What an array yields in a year."""
 
+import math
 from dataclasses import dataclass
 
 from roofplan.layout.result import Layout
@@ -40,6 +41,11 @@ class Loss:
     @property
     def label(self) -> str:
         return LOSS_LABELS[self.name]
+
+
+def shade_share(losses: tuple[Loss, ...]) -> float:
+    """The light lost to shade and its electrical effect, together."""
+    return 1 - math.prod(1 - loss.fraction for loss in losses if loss.name in ("shade", "electrical_shade"))
 
 
 @dataclass(frozen=True)
@@ -111,9 +117,7 @@ class Production:
 
     @property
     def shade_fraction(self) -> float:
-        """The light lost to shade and its electrical effect, together."""
-        share = {loss.name: loss.fraction for loss in self.losses}
-        return 1 - (1 - share.get("shade", 0)) * (1 - share.get("electrical_shade", 0))
+        return shade_share(self.losses)
 
     def kwh_in_year(self, year: int) -> float:
         """AC energy in a later year; the first is year 1."""

@@ -1,8 +1,9 @@
 """The compiled loop that finds each string's best current when its substrings are unevenly lit."""
 
 import numpy as np
-from numba import njit
+from numba.extending import register_jitable
 
+from roofplan.energy.compiled import compiled
 from roofplan.energy.light import DIRECT, GROUND, HORIZON, SKY
 from roofplan.energy.shade_kernel import FULL, Bytes
 from roofplan.layout.result import Ints
@@ -13,7 +14,7 @@ _HEADROOM = 1.06
 _NEXT_LEVEL = 1.02
 
 
-@njit(cache=True)
+@compiled(error_model="numpy")
 def add_string(
     modules: Ints,
     plane_of: Ints,
@@ -31,36 +32,64 @@ def add_string(
     `light` (planes, 4, hours) is in W/m², and `gain` (planes, hours) is a module's kW for each W/m².
     With `is_linear`, shade costs only the light that it takes.
     """
-    each = 1 if is_linear else direct.shape[2] - 1
-    lit, worth = np.empty(len(modules) * each), np.empty(len(modules) * each)
-    for hour in range(len(suns)):
-        for place in range(len(modules)):
-            module = modules[place]
-            plane = plane_of[module]
-            diffuse = 0.0
-            for part in (SKY, HORIZON, GROUND):
-                diffuse += light[plane, part, hour] * open_view[module, part]
+    first, each = (0, 1) if is_linear else (1, direct.shape[2] - 1)
+    count, hours = len(modules), len(suns)
+    diffuse, given, extremes = np.empty((count, hours)), np.empty((count, hours)), np.empty((2, hours))
+    beam = np.empty((3, direct.shape[1]))
+    for hour in range(hours):
+        extremes[0, hour], extremes[1, hour] = np.inf, 0.0
+    for place in range(count):
+        module, plane = modules[place], plane_of[modules[place]]
+        _beam_shares(direct[module], first, each, beam)
+        sky, horizon, ground = open_view[module, SKY], open_view[module, HORIZON], open_view[module, GROUND]
+        for hour in range(hours):
+            even = light[plane, SKY, hour] * sky + light[plane, HORIZON, hour] * horizon
+            even += light[plane, GROUND, hour] * ground
+            sun, full = suns[hour], light[plane, DIRECT, hour]
+            diffuse[place, hour], given[place, hour] = even, (even + full * beam[2, sun]) * gain[plane, hour]
+            extremes[0, hour] = min(extremes[0, hour], even + full * beam[0, sun])
+            extremes[1, hour] = max(extremes[1, hour], even + full * beam[1, sun])
+    lit, worth = np.empty(count * each), np.empty(count * each)
+    for hour in range(hours):
+        # In most hours no substring holds another back, and each gives what it would alone.
+        if is_linear or extremes[1, hour] <= extremes[0, hour] * _HEADROOM:
+            continue
+        for place in range(count):
+            module, plane = modules[place], plane_of[modules[place]]
             for substring in range(each):
-                lost = direct[module, suns[hour], 0 if is_linear else 1 + substring] * (1 / FULL)
-                lit[place * each + substring] = diffuse + light[plane, DIRECT, hour] * (1 - lost)
+                passed = 1 - direct[module, suns[hour], first + substring] * (1 / FULL)
+                lit[place * each + substring] = diffuse[place, hour] + light[plane, DIRECT, hour] * passed
                 worth[place * each + substring] = gain[plane, hour]
-        dimmest = 0.0 if is_linear else _dimmest_working(lit, worth)
-        limit = np.inf if is_linear else dimmest * _HEADROOM
-        for place in range(len(modules)):
+        dimmest = _dimmest_working(lit, worth, extremes[0, hour])
+        for place in range(count):
             power = 0.0
             for k in range(place * each, (place + 1) * each):
                 if lit[k] >= dimmest:
-                    power += min(lit[k], limit) * worth[k]
-            hourly[hour] += power / each
-            by_module[modules[place]] += power / each
+                    power += min(lit[k], dimmest * _HEADROOM) * worth[k]
+            given[place, hour] = power / each
+    for place in range(count):
+        energy = 0.0
+        for hour in range(hours):
+            hourly[hour] += given[place, hour]
+            energy += given[place, hour]
+        by_module[modules[place]] += energy
 
 
-@njit(cache=True, inline="always")
-def _dimmest_working(lit: Floats, worth: Floats) -> float:
-    """The light on the dimmest substring that is not bypassed, at the string's greatest power."""
-    level, best_level, best_power = np.inf, 0.0, -1.0
-    for value in lit:
-        level = min(level, value)
+@register_jitable
+def _beam_shares(direct: Bytes, first: int, each: int, shares: Floats) -> None:
+    """For each sun, the least, the most and the mean share of the beam that one module's substrings get."""
+    for sun in range(len(direct)):
+        least, most, total = 1.0, 0.0, 0.0
+        for substring in range(first, first + each):
+            passed = 1 - direct[sun, substring] * (1 / FULL)
+            least, most, total = min(least, passed), max(most, passed), total + passed
+        shares[0, sun], shares[1, sun], shares[2, sun] = least, most, total / each
+
+
+@register_jitable
+def _dimmest_working(lit: Floats, worth: Floats, level: float) -> float:
+    """The light on the dimmest substring not bypassed at the string's greatest power. `level` is the least in `lit`."""
+    best_level, best_power = 0.0, -1.0
     while level < np.inf:
         power, working, brightest, next_level = 0.0, 0.0, 0.0, np.inf
         for k in range(len(lit)):

@@ -1,18 +1,19 @@
 """How much of the sun and of the sky each module loses, from the real geometry."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
 import numpy as np
-import shapely
 
 from roofplan.energy.light import GROUND, HORIZON, LOWEST_ZENITH, NIGHT_ZENITH, SKY
 from roofplan.energy.shade_kernel import CELLS_ACROSS, FULL, LEAST_RISE, Bytes, cast_shade
-from roofplan.energy.shade_scene import screens_of, under_neighbours
+from roofplan.energy.shade_scene import ANY, screens_of, under_neighbours, unlevelled_buildings
 from roofplan.layout.result import Ints, Layout, Mask
 from roofplan.site.findings import Progress, no_progress
 from roofplan.site.frame import Floats
 from roofplan.site.hours import HOURS_PER_YEAR, SunPath
+from roofplan.site.model import Site
 from roofplan.site.module import Module
 
 _HALF_CUT_WATTS = 350
@@ -44,26 +45,26 @@ def is_half_cut(module: Module) -> bool:
     return module.power >= _HALF_CUT_WATTS if module.half_cut is None else module.half_cut
 
 
-def shade_of(layout: Layout, sun: SunPath, progress: Progress = no_progress) -> Shade:
+def shade_of(site: Site, layout: Layout, sun: SunPath, progress: Progress = no_progress) -> Shade:
     """The year's shade. It is kept while `layout` lives, since other years of weather share its sun."""
     if layout not in _KNOWN or _KNOWN[layout][0] is not sun:
         if sum(shade.direct.nbytes for _, shade in _KNOWN.values()) > _MOST_BYTES_KEPT:
             _KNOWN.clear()
-        _KNOWN[layout] = sun, _work_out(layout, sun, progress)
+        _KNOWN[layout] = sun, _work_out(site, layout, sun, progress)
     return _KNOWN[layout][1]
 
 
-def shaded_fractions(layout: Layout, zenith: Floats, azimuth: Floats) -> Floats:
+def shaded_fractions(site: Site, layout: Layout, zenith: Floats, azimuth: Floats) -> Floats:
     """Shape (modules, suns): each module's share in shadow. It is 0 for a sun behind the module."""
-    return _cast(layout, _rays(zenith, azimuth), no_progress)[..., 0] / FULL
+    return _cast(site, layout, _rays(zenith, azimuth), no_progress)[..., 0] / FULL
 
 
-def _work_out(layout: Layout, sun: SunPath, progress: Progress) -> Shade:
+def _work_out(site: Site, layout: Layout, sun: SunPath, progress: Progress) -> Shade:
     suns, sun_of_hour = _suns(sun)
     turns = np.arange(_SKY_RAYS) + 0.5
     sky = _rays(np.degrees(np.arccos(turns / _SKY_RAYS)), turns * 137.50776)  # an even spiral
     horizon = _rays(np.full(_HORIZON_RAYS, _HORIZON_ZENITH), (np.arange(_HORIZON_RAYS) + 0.5) * 360 / _HORIZON_RAYS)
-    table = _cast(layout, np.concatenate([suns, sky, horizon]), progress)
+    table = _cast(site, layout, np.concatenate([suns, sky, horizon]), progress)
     direct, on_sky, on_horizon = np.split(table, [len(suns), len(suns) + _SKY_RAYS], axis=1)
     open_view = np.ones((len(table), 4))
     for part, rays, shares in ((SKY, sky, on_sky), (HORIZON, horizon, on_horizon)):
@@ -89,38 +90,41 @@ def _rays(zenith: Floats, azimuth: Floats) -> Floats:
     return np.stack([np.sin(down) * np.sin(round_), np.sin(down) * np.cos(round_), np.cos(down)], axis=1)
 
 
-def _cast(layout: Layout, rays: Floats, progress: Progress) -> Bytes:
+def _cast(site: Site, layout: Layout, rays: Floats, progress: Progress) -> Bytes:
     corners = np.ascontiguousarray(layout.modules.corners, dtype=float)
-    screens, is_one_sided = screens_of(layout)
-    order = rays[:, 2].argsort()
+    buildings = unlevelled_buildings(site, layout)
+    screens, order = screens_of(layout, buildings), rays[:, 2].argsort()
+    low, high = screens.corners.min(axis=1), screens.corners.max(axis=1)
     rising, as_given = np.ascontiguousarray(rays[order]), order.argsort()
     depth = 1 + min(layout.module.bypass_diodes, CELLS_ACROSS)
     halves = 2 if is_half_cut(layout.module) else 1
-    bounds, tops = _bounds(screens), screens[..., 2].max(axis=1)
-    table = np.zeros((len(corners), len(rays), depth), dtype=np.uint8)
-    # Modules that lie together have the same few screens in reach.
-    by_place = np.lexsort((corners[:, 0, 0], corners[:, 0, 1] // _STRIP))
-    for start in range(0, len(corners), _BLOCK):
-        progress("Shade", start, len(corners))
-        members = by_place[start : start + _BLOCK]
+    table, done = np.zeros((len(corners), len(rays), depth), dtype=np.uint8), 0
+    for building, members in _blocks(corners, buildings[layout.modules.roof]):
+        progress("Shade", done, len(corners))
         block = corners[members]
-        distances = shapely.distance(bounds, _bounds(block.reshape(1, -1, 3)))
-        near = screens[(tops - block[..., 2].min() > distances * LEAST_RISE) & _faces(screens, is_one_sided, block)]
+        block_low, block_high = block.min(axis=(0, 1)), block.max(axis=(0, 1))
+        apart = np.hypot(*np.maximum(np.maximum(low - block_high, block_low - high), 0)[:, :2].T)
+        is_near = (high[:, 2] - block_low[2] > apart * LEAST_RISE) & np.isin(screens.only_for, (ANY, building))
+        near = screens.corners[is_near]
+        near = near[~screens.is_one_sided[is_near] | _faces(near, block_low[:2], block_high[:2])]
         found = np.zeros((len(block), len(rays), depth), dtype=np.uint8)
         cast_shade(block, near, rising, halves, found)
-        table[members] = found[:, as_given]
+        table[members] = found.take(as_given, axis=1)
+        done += len(members)
     table[under_neighbours(layout)] = FULL
     return table
 
 
-def _faces(screens: Floats, is_one_sided: Mask, block: Floats) -> Mask:
-    """Whether each screen can show the side that matters to any of these modules."""
-    low, high = block.min(axis=(0, 1))[:2], block.max(axis=(0, 1))[:2]
-    start, along = screens[:, 0, :2], screens[:, 1, :2] - screens[:, 0, :2]
+def _blocks(corners: Floats, buildings: Ints) -> Iterator[tuple[int, Ints]]:
+    """Modules that lie together on one building, and so have the same few screens in reach."""
+    by_place = np.lexsort((corners[:, 0, 0], corners[:, 0, 1] // _STRIP, buildings))
+    for members in np.split(by_place, np.flatnonzero(np.diff(buildings[by_place])) + 1):
+        for start in range(0, len(members), _BLOCK):
+            yield int(buildings[members[0]]), members[start : start + _BLOCK]
+
+
+def _faces(walls: Floats, low: Floats, high: Floats) -> Mask:
+    """Whether each wall shows its outside to any part of the box from `low` to `high`."""
+    start, along = walls[:, 0, :2], walls[:, 1, :2] - walls[:, 0, :2]
     outwards = along[:, ::-1] * [1, -1]
-    return ~is_one_sided | (((np.where(outwards > 0, high, low) - start) * outwards).sum(axis=1) > 0)
-
-
-def _bounds(shapes: Floats) -> np.ndarray:
-    low, high = shapes.min(axis=1), shapes.max(axis=1)
-    return shapely.box(low[:, 0], low[:, 1], high[:, 0], high[:, 1])
+    return ((np.where(outwards > 0, high, low) - start) * outwards).sum(axis=1) > 0

@@ -7,9 +7,10 @@ out exactly and kept as bits of one integer, so that overlapping shadows are cou
 import math
 
 import numpy as np
-from numba import njit
+from numba.extending import register_jitable
 from numpy.typing import NDArray
 
+from roofplan.energy.compiled import compiled
 from roofplan.site.frame import Floats
 
 FULL = 255
@@ -25,50 +26,69 @@ _ONE = np.uint64(1)
 Bytes = NDArray[np.uint8]
 Bits = NDArray[np.uint64]
 
+_helper = register_jitable(error_model="numpy")
 
-@njit(cache=True)
+
 def cast_shade(corners: Floats, screens: Floats, rays: Floats, halves: int, out: Bytes) -> None:
     """Fill `out[module, ray]` with the shaded share of the module, then the direct light lost by each substring.
 
     `rays` are unit vectors towards the sky, lowest first. `halves` is 2 for a half-cut module, else 1.
     """
+    # Array expressions are slow to compile, so every array is made out here.
+    headings = np.ascontiguousarray(rays.T / (np.hypot(rays[:, 0], rays[:, 1]) + 1e-12))
     lines = np.zeros((len(rays), _MOST_CELLS_ALONG), np.uint64)
-    touched, chosen = np.zeros(len(rays), np.bool_), np.empty(len(rays), np.int64)
-    level = np.hypot(rays[:, 0], rays[:, 1]) + 1e-12
-    headings = np.stack((rays[:, 0] / level, rays[:, 1] / level, rays[:, 2] / level))
-    local, polygon, shadow = np.empty((len(rays), 3)), np.empty((6, 3)), np.empty((6, 2))
+    by_ray = lines, np.zeros(len(rays), np.bool_), np.empty(len(rays), np.int64), np.empty((len(rays), 3))
+    _cast(corners, screens, rays, headings, halves, out, by_ray, (np.empty((3, 3)), np.empty((6, 3)), np.empty((6, 2))))
+
+
+@compiled(error_model="numpy")
+def _cast(
+    corners: Floats,
+    screens: Floats,
+    rays: Floats,
+    headings: Floats,
+    halves: int,
+    out: Bytes,
+    by_ray: tuple[Bits, NDArray[np.bool_], NDArray[np.int64], Floats],
+    shapes: tuple[Floats, Floats, Floats],
+) -> None:
+    lines, touched, chosen, local = by_ray
+    axes, polygon, shadow = shapes
     for index in range(len(corners)):
         module = corners[index]
-        axes, wide, high = _axes(module)
+        wide, high = _axes(module, axes)
         cells_along = min(max(round(CELLS_ACROSS * max(wide, high) / min(wide, high)), 2), _MOST_CELLS_ALONG)
         columns, rows = (cells_along, CELLS_ACROSS) if wide > high else (CELLS_ACROSS, cells_along * halves)
         bits = 63 // rows * rows
         for ray in range(len(rays)):
             for axis in range(3):
                 local[ray, axis] = _dot(rays[ray], axes[axis])
-        for screen in screens:
+        for number in range(len(screens)):
+            screen = screens[number]
             rise, east, north, least_cos = _window(module, screen)
             count = _proud_part(screen, module[0], axes, polygon) if rise > LEAST_RISE else 0
             towards = _rays_within(headings, rise, east, north, least_cos, chosen) if count else 0
-            for ray in chosen[:towards]:
+            for turn in range(towards):
+                ray = chosen[turn]
                 if local[ray, 2] > 1e-6 and _project(polygon, count, local[ray], shadow):
                     _mark(shadow, count, columns, bits, lines[ray])
                     touched[ray] = True
         for ray in range(len(rays)):
             if touched[ray]:
                 _summarise(lines[ray], columns, rows, halves, wide > high, out[index, ray])
-                lines[ray], touched[ray] = 0, False
+                touched[ray] = False
+                for column in range(columns):
+                    lines[ray, column] = 0
 
 
-@njit(cache=True, inline="always")
+@_helper
 def _dot(a: Floats, b: Floats) -> float:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
-@njit(cache=True)
-def _axes(module: Floats) -> tuple[Floats, float, float]:
-    """Rows that turn an offset into shares of the module's width and height, and metres above it."""
-    axes = np.empty((3, 3))
+@_helper
+def _axes(module: Floats, axes: Floats) -> tuple[float, float]:
+    """The module's width and height. `axes` gets rows that turn an offset into shares of them, and metres above it."""
     for k in range(3):
         axes[0, k], axes[1, k] = module[1, k] - module[0, k], module[3, k] - module[0, k]
     wide, high = math.sqrt(_dot(axes[0], axes[0])), math.sqrt(_dot(axes[1], axes[1]))
@@ -77,10 +97,10 @@ def _axes(module: Floats) -> tuple[Floats, float, float]:
         axes[2, k] = (axes[0, i] * axes[1, j] - axes[0, j] * axes[1, i]) / (wide * high)
     for k in range(3):
         axes[0, k], axes[1, k] = axes[0, k] / wide**2, axes[1, k] / high**2
-    return axes, wide, high
+    return wide, high
 
 
-@njit(cache=True)
+@_helper
 def _window(module: Floats, screen: Floats) -> tuple[float, float, float, float]:
     """Bounds on the rays that can meet a screen: their steepest rise, and a heading with the least cosine to it."""
     x, y = (module[0, 0] + module[2, 0]) / 2, (module[0, 1] + module[2, 1]) / 2
@@ -103,7 +123,7 @@ def _window(module: Floats, screen: Floats) -> tuple[float, float, float, float]
     return (top - bottom) / max(gap, 1e-15), east / distance, north / distance, least_cos
 
 
-@njit(cache=True)
+@_helper
 def _rays_within(
     headings: Floats, rise: float, east: float, north: float, least_cos: float, chosen: NDArray[np.int64]
 ) -> int:
@@ -116,7 +136,7 @@ def _rays_within(
     return count
 
 
-@njit(cache=True)
+@_helper
 def _proud_part(screen: Floats, origin: Floats, axes: Floats, polygon: Floats) -> int:
     """Put the part of a screen that is in front of the module into `polygon`, and count its corners."""
     count, highest = 0, 0.0
@@ -135,7 +155,7 @@ def _proud_part(screen: Floats, origin: Floats, axes: Floats, polygon: Floats) -
     return count if highest > _CLEAR else 0
 
 
-@njit(cache=True, inline="always")
+@_helper
 def _project(polygon: Floats, count: int, ray: Floats, shadow: Floats) -> bool:
     """Put the polygon's shadow into `shadow`, and say whether its bounds reach the module."""
     across, up = ray[0] / ray[2], ray[1] / ray[2]
@@ -147,7 +167,7 @@ def _project(polygon: Floats, count: int, ray: Floats, shadow: Floats) -> bool:
     return right > 0 and left < 1 and high > 0 and low < 1
 
 
-@njit(cache=True)
+@_helper
 def _mark(shadow: Floats, count: int, columns: int, bits: int, lines: Bits) -> None:
     for column in range(columns):
         u, low, high = (column + 0.5) / columns, 1.0, 0.0
@@ -163,7 +183,7 @@ def _mark(shadow: Floats, count: int, columns: int, bits: int, lines: Bits) -> N
             lines[column] |= (_ONE << np.uint64(last)) - (_ONE << np.uint64(first))
 
 
-@njit(cache=True, inline="always")
+@_helper
 def _count_bits(bits: np.uint64) -> int:
     count = 0
     while bits:
@@ -172,7 +192,7 @@ def _count_bits(bits: np.uint64) -> int:
     return count
 
 
-@njit(cache=True)
+@_helper
 def _summarise(lines: Bits, columns: int, rows: int, halves: int, is_landscape: bool, out: Bytes) -> None:
     """A substring runs along the long side and passes what its darkest cell does; two halves add their currents."""
     per_cell, substrings, total = 63 // rows, len(out) - 1, 0

@@ -1,28 +1,65 @@
 """Everything that can cast shade, as flat four-sided screens."""
 
+from dataclasses import dataclass
+
 import numpy as np
 import shapely
 from shapely import Polygon
 
-from roofplan.layout.result import Layout, Mask, Modules, RoofLayout
+from roofplan.layout.result import Ints, Layout, Mask, Modules
+from roofplan.layout.surfaces import surfaces_of
 from roofplan.site.frame import Floats
+from roofplan.site.model import Site
+
+ANY = -1
+"""In place of a building's number: every building."""
 
 _OUTLINE_TOLERANCE = 0.01  # m
 
 
-def screens_of(layout: Layout) -> tuple[Floats, Mask]:
-    """Shape (n, 4, 3): each run of modules, and the walls of every roof, obstacle and neighbour.
+@dataclass(frozen=True, eq=False)
+class Screens:
+    corners: Floats
+    """Shape (n, 4, 3)."""
+    is_one_sided: Mask
+    """Walls that matter only from outside, which is to their right: a rising ray can enter a flat-topped solid only
+    through a wall that faces it."""
+    only_for: Ints
+    """The one building that each may shade, or `ANY`."""
 
-    The mask picks the walls that matter only from outside, which is to their right: a rising ray can enter a
-    flat-topped solid only through a wall that faces it.
+
+def unlevelled_buildings(site: Site, layout: Layout) -> Ints:
+    """For each roof plane, the number of its `[[roof]]` if that has no height, else `ANY`."""
+    if len(site.roof) < 2 or all(roof.height is not None for roof in site.roof):
+        return np.full(len(layout.roofs), ANY)
+    numbers = {id(roof): number for number, roof in enumerate(site.roof) if roof.height is None}
+    return np.array([numbers.get(id(surface.roof), ANY) for surface in surfaces_of(site)])
+
+
+def screens_of(layout: Layout, buildings: Ints) -> Screens:
+    """Each run of modules, and the walls of every roof, parapet, obstacle and neighbour.
+
+    As in the layout, a roof of unknown height is known only to stand over its own planes. So are the modules that lie
+    flush on it. What stands up from it shades every roof.
     """
     floor = layout.modules.corners[..., 2].min() - 1
-    screens = [_runs(layout.modules), *(_roof_walls(roof, floor) for roof in layout.roofs)]
-    two_sided = sum(map(len, screens))
+    runs, first = _runs(layout.modules)
+    is_flush = np.array([not roof.rack.rise for roof in layout.roofs])
+    parts: list[tuple[Floats, bool, Ints | int]] = [
+        (runs, False, np.where(is_flush, buildings, ANY)[layout.modules.roof[first]])
+    ]
+    for roof, building in zip(layout.roofs, buildings.tolist(), strict=True):
+        # A ray that meets a roof also crosses one of the walls under its edges.
+        for tops, only_for in ((roof.plane.lift(_edges(roof.outline)), building), (roof.parapet_tops, ANY)):
+            parts.append((_walls(tops[..., :2], tops[..., 2], floor), False, only_for))
     for solid in dict.fromkeys([*layout.neighbours, *(solid for roof in layout.roofs for solid in roof.obstacles)]):
         edges = _edges(solid.outline)
-        screens.append(_walls(edges, np.full(edges.shape[:2], solid.top), floor))
-    return np.concatenate(screens), np.arange(sum(map(len, screens))) >= two_sided
+        parts.append((_walls(edges, np.full(edges.shape[:2], solid.top), floor), True, ANY))
+    return Screens(
+        np.concatenate([corners for corners, _, _ in parts]),
+        np.concatenate([np.full(len(corners), is_one_sided) for corners, is_one_sided, _ in parts]),
+        np.concatenate([np.full(len(corners), only_for) for corners, _, only_for in parts]),
+    )
 
 
 def under_neighbours(layout: Layout) -> Mask:
@@ -34,8 +71,8 @@ def under_neighbours(layout: Layout) -> Mask:
     return covered
 
 
-def _runs(modules: Modules) -> Floats:
-    """One screen for each unbroken line of modules. The narrow gaps between them count as closed."""
+def _runs(modules: Modules) -> tuple[Floats, Ints]:
+    """A screen for each unbroken line of modules, and its first module. The narrow gaps count as closed."""
     corners = modules.corners
     side = corners[:-1, 1] - corners[:-1, 0]
     along = side / np.linalg.norm(side, axis=1, keepdims=True)
@@ -43,14 +80,7 @@ def _runs(modules: Modules) -> Floats:
     is_in_line = np.linalg.norm(np.cross(joints, along[:, None]), axis=2).max(axis=1) < 0.002
     is_joined = is_in_line & (np.linalg.norm(joints[:, 0], axis=1) < 0.06)
     first, last = np.flatnonzero(np.r_[True, ~is_joined]), np.flatnonzero(np.r_[~is_joined, True])
-    return np.stack([corners[first, 0], corners[last, 1], corners[last, 2], corners[first, 3]], axis=1)
-
-
-def _roof_walls(roof: RoofLayout, floor: float) -> Floats:
-    """The walls under a roof's edges, and its parapets. A ray that meets the roof itself also crosses one."""
-    edges = _edges(roof.outline)
-    tops = np.concatenate([roof.plane.lift(edges), roof.parapet_tops])
-    return _walls(tops[..., :2], tops[..., 2], floor)
+    return np.stack([corners[first, 0], corners[last, 1], corners[last, 2], corners[first, 3]], axis=1), first
 
 
 def _edges(outline: Polygon) -> Floats:

@@ -7,7 +7,7 @@ import numpy as np
 from roofplan.electrical.result import Wiring
 from roofplan.energy.array import Planes
 from roofplan.energy.feeds import Conversion
-from roofplan.energy.harvest import Loss
+from roofplan.energy.harvest import Loss, shade_share
 from roofplan.layout.result import Layout
 from roofplan.site.findings import Assumption, Finding, assumed
 from roofplan.site.frame import Floats
@@ -23,8 +23,7 @@ def yield_findings(
     site: Site, losses: tuple[Loss, ...], module_kwh: Floats, planes: Planes, layout: Layout | None
 ) -> Iterator[Finding]:
     share = {loss.name: loss.fraction for loss in losses}
-    shade = 1 - (1 - share.get("shade", 0)) * (1 - share.get("electrical_shade", 0))
-    if shade > _HEAVY_SHADE:
+    if (shade := shade_share(losses)) > _HEAVY_SHADE:
         remedy = "Widen the rows, lower the tilt, or leave out the weakest modules on the yield map."
         yield Finding("yield-shade", "warning", f"Shade costs {shade:.0%} of the yield.", remedy)
     if (clipped := share.get("clipping", 0)) > _HEAVY_CLIPPING:
@@ -60,7 +59,7 @@ def yield_assumptions(
         yield Assumption("losses.dc_cables", f"{DEFAULT_DC_CABLE_LOSS:g}")
     yield from conversion.assumptions
     if layout and site.losses.shade != "none" and len(site.roof) > 1 and any(r.height is None for r in site.roof):
-        yield Assumption("roof.height", "0, for the shade of one roof on another")
+        yield Assumption("roof.height", "unknown, so that roof shades no other")
     if layout and site.losses.shade == "full":
         yield from assumed(site.module, "module", "bypass_diodes")
         if site.module.half_cut is None:

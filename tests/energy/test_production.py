@@ -112,6 +112,21 @@ def test_a_battery_inverter_does_not_clip_the_array():
     np.testing.assert_allclose(production.ac_kw, 0.9 * 0.95 * production.dc_kw)
 
 
+def test_an_off_grid_inverter_with_its_own_inputs_needs_no_controller_and_clips():
+    production = open_yield(battery={}, inverter={"power": 1000, "count": 1, "max_voltage": 500})
+    assert production.ac_kw.max() == 1
+    assert "controller.efficiency" not in {assumption.key for assumption in production.assumptions}
+
+
+def test_microinverters_clip_as_they_are_wired():
+    roofs = [{"outline": rectangle(6.3, 2.2, x=x), "orientation": "landscape"} for x in (0, 50)]
+    site = greensboro_site(roof=roofs, inverter={"kind": "micro", "power": 100, "inputs": 2})
+    layout = lay_out(site)
+    wiring = wire(site, layout, size_system(site, placed=layout.module_count))
+    assert (layout.module_count, wiring.count("inverter")) == (6, 4)
+    assert produce(site, greensboro(), layout, wiring=wiring).ac_kw.max() == pytest.approx(0.4, rel=0.01)
+
+
 def test_pwm_loses_the_volts_above_the_batterys():
     module = {"power": 100, "voc": 21.5, "isc": 6.2, "vmp": 17.1, "imp": 5.85, "power_coefficient": 0}
     tables = {"module": module | {"isc_coefficient": 0}, "controller": {"kind": "pwm"}, "system": {"bus_voltage": 12}}

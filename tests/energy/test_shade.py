@@ -3,6 +3,7 @@ import pvlib
 import pytest
 import shapely
 
+from roofplan.energy.compiled import compiled
 from roofplan.energy.light import SKY
 from roofplan.energy.series_kernel import add_string
 from roofplan.energy.shade import shade_of, shaded_fractions
@@ -13,9 +14,8 @@ from tests.weather_files import greensboro, greensboro_site
 
 
 def rows(width=80, depth=12, **racks):
-    return lay_out(
-        greensboro_site(roof=[{"outline": rectangle(width, depth)}], layout={"tilt": 30, "gcr": 0.6} | racks)
-    )
+    site = greensboro_site(roof=[{"outline": rectangle(width, depth)}], layout={"tilt": 30, "gcr": 0.6} | racks)
+    return site, lay_out(site)
 
 
 def middle_of(layout):
@@ -26,7 +26,7 @@ def middle_of(layout):
     "racks", [{"orientation": "portrait"}, {"orientation": "landscape", "azimuth": 200, "depth": 36}]
 )
 def test_mid_array_agrees_with_pvlib(racks):
-    layout, sun = rows(**racks), greensboro().sun
+    (site, layout), sun = rows(**racks), greensboro().sun
     rack = layout.roofs[0].rack
     is_lit = (sun.zenith < 88) & (pvlib.irradiance.aoi(30, rack.azimuth, sun.zenith, sun.azimuth) < 87)
     zenith, azimuth = sun.zenith[is_lit][::7], sun.azimuth[is_lit][::7]
@@ -35,12 +35,12 @@ def test_mid_array_agrees_with_pvlib(racks):
     )
     assert theirs.max() > 0.7
     # A shadow's edge is kept to 1/54 of the slope, and the share to 1/255.
-    np.testing.assert_allclose(shaded_fractions(layout, zenith, azimuth)[middle_of(layout)], theirs, atol=0.012)
+    np.testing.assert_allclose(shaded_fractions(site, layout, zenith, azimuth)[middle_of(layout)], theirs, atol=0.012)
 
 
 def test_the_first_row_is_clear_and_a_row_end_escapes_a_sun_from_its_side():
-    layout = rows(20, orientation="landscape")
-    shade = shaded_fractions(layout, np.array([80.0]), np.array([130.0]))[:, 0]
+    site, layout = rows(20, orientation="landscape")
+    shade = shaded_fractions(site, layout, np.array([80.0]), np.array([130.0]))[:, 0]
     second = np.flatnonzero(layout.modules.row == 1)
     west_to_east = shade[second[layout.modules.centres[second, 0].argsort()]]
     assert not shade[layout.modules.row == 0].any()
@@ -48,9 +48,9 @@ def test_the_first_row_is_clear_and_a_row_end_escapes_a_sun_from_its_side():
 
 
 def test_sky_masking_agrees_with_pvlibs_view_factor():
-    layout = rows()
+    site, layout = rows()
     view = pvlib.bifacial.utils.vf_row_sky_2d_integ(30, 0.6) / ((1 + np.cos(np.radians(30))) / 2)
-    open_sky = shade_of(layout, greensboro().sun).open_view[:, SKY]
+    open_sky = shade_of(site, layout, greensboro().sun).open_view[:, SKY]
     assert open_sky[middle_of(layout)] == pytest.approx(view, abs=0.005)
     assert (open_sky[layout.modules.row == 0] == 1).all()
 
@@ -79,14 +79,40 @@ def test_obstacles_parapets_neighbours_and_higher_roofs_agree_with_marching(zeni
     higher = {"outline": rectangle(4, 6, x=10.5), "height": 4, "slope": 30, "facing": 270}
     racks = {"hours": "noon", "min_sun_altitude": 60}
     tree = {"centre": [-3, 3], "radius": 2, "height": 6}
-    layout = lay_out(greensboro_site(roof=[flat, higher], neighbour=[tree], layout=racks))
+    site = greensboro_site(roof=[flat, higher], neighbour=[tree], layout=racks)
+    layout = lay_out(site)
     layout = layout.keeping(layout.modules.roof == 0)
     down, round_ = np.radians([zenith, azimuth])
     expected = marched(layout, np.array([np.sin(down) * np.sin(round_), np.sin(down) * np.cos(round_), np.cos(down)]))
-    found = shaded_fractions(layout, np.array([zenith]), np.array([azimuth]))[:, 0]
+    found = shaded_fractions(site, layout, np.array([zenith]), np.array([azimuth]))[:, 0]
     assert expected.mean() > 0.05
     np.testing.assert_allclose(found, expected, atol=0.12)
     assert found.mean() == pytest.approx(expected.mean(), abs=0.02)
+
+
+@pytest.mark.parametrize("height", [None, 0])
+def test_a_roof_shades_another_only_if_its_height_is_known(height):
+    steep = {"outline": rectangle(12, 6), "slope": 45, "facing": 180, "height": height}
+    flat = {"outline": rectangle(12, 6, y=7), "mounting": "flush"}
+    site = greensboro_site(roof=[steep, flat], layout={"hours": "noon", "min_sun_altitude": 60})
+    layout = lay_out(site)
+    # The ridge is 6 m high, so a sun 30° up in the south throws its shadow 10.4 m, past the whole flat roof.
+    shade = shaded_fractions(site, layout, np.array([60.0]), np.array([180.0]))[layout.modules.roof == 1]
+    assert shade.size and (shade == (height is not None)).all()
+
+
+def test_a_roof_of_unknown_height_still_shades_its_own_planes():
+    house = {"outline": [[0, 0], [16, 0], [16, 16], [8, 16], [8, 8], [0, 8]], "shape": "hip", "slope": 45}
+    shades = []
+    for roofs in ([house], [house, {"outline": rectangle(5, 5, x=500)}]):
+        site = greensboro_site(roof=roofs, layout={"hours": "noon", "min_sun_altitude": 60})
+        shades.append(shaded_fractions(site, lay_out(site), np.array([80.0]), np.array([60.0])).sum())
+    assert shades[0] == shades[1] > 1
+
+
+def test_the_loops_compile_where_no_cache_can_be_written(monkeypatch):
+    monkeypatch.setattr("numba.core.caching.CacheImpl._locator_classes", [])
+    assert compiled()(lambda value: value + 1)(1) == 2
 
 
 @pytest.mark.parametrize(
