@@ -56,7 +56,7 @@ def _fraction(ctx: click.Context, param: click.Parameter, text: str | None) -> f
 def command(*, size: str | None, parallel: int | None, as_json: bool, **flags: Any) -> None:
     """Size one cable by ampacity and voltage drop, or check a given one.
 
-    --set takes any key of [electrical], as in electrical.method=clipped.
+    --set takes the keys of [electrical] that size a cable, as in electrical.method=clipped.
     """
     from roofplan.electrical.checks import cable_findings
     from roofplan.electrical.single import single_cable, single_cable_assumptions
@@ -89,10 +89,13 @@ def command(*, size: str | None, parallel: int | None, as_json: bool, **flags: A
 
 
 def _settings(kind: "CableKind", size: str | None, flags: dict[str, Any]) -> "ElectricalSettings":
+    from roofplan.electrical.single import SINGLE_CABLE_KEYS
     from roofplan.readers.validation import validate
     from roofplan.site.electrical import ElectricalSettings, is_gauge
 
     keys = {key.removeprefix("electrical."): value for key, value in flags["overrides"].items()}
+    if idle := sorted(keys.keys() & ElectricalSettings.model_fields.keys() - SINGLE_CABLE_KEYS):
+        raise click.UsageError(f"electrical.{idle[0]} belongs to a whole plan, and does nothing here. Leave it out.")
     named = {
         "code": flags["code"] or ("nec" if size and is_gauge(size) and "code" not in keys else None),
         "conductor": flags["conductor"],

@@ -10,6 +10,7 @@ from roofplan.electrical.result import Cable, Device, String
 from roofplan.electrical.stringing import Scheme
 from roofplan.site.findings import Finding, Severity
 from roofplan.site.model import Site
+from roofplan.site.module import Module
 
 _LARGEST_IN_A_CONNECTOR = 10  # mm²
 
@@ -75,6 +76,14 @@ def _cable_remedy(run: Run) -> str:
 
 def _others(found: Sequence[object]) -> str:
     return f" {len(found) - 1:,} more fail likewise." if len(found) > 1 else ""
+
+
+def module_findings(module: Module) -> Iterator[Finding]:
+    """Swapped ratings understate the voltage or the current that everything else is sized for."""
+    for working, highest in (("vmp", "voc"), ("imp", "isc")):
+        if getattr(module, working) > getattr(module, highest):
+            message = f"module.{working} is above module.{highest}, so the strings and their cables may be unsafe."
+            yield Finding("module-ratings", "error", message, "Check whether the two are swapped.")
 
 
 def string_findings(site: Site, scheme: Scheme, strings: Sequence[String]) -> Iterator[Finding]:

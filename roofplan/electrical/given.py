@@ -4,12 +4,13 @@ from dataclasses import replace
 
 from roofplan.electrical.cables import Duty, Run, given_cable
 from roofplan.electrical.checks import cable_findings
-from roofplan.electrical.receiver import ac_current, ac_supply, lowest_battery_voltage
+from roofplan.electrical.receiver import ac_current, ac_supply
 from roofplan.site.converters import Inverter
 from roofplan.site.electrical import GivenCable
 from roofplan.site.errors import InputError
 from roofplan.site.findings import Finding
 from roofplan.site.model import Site
+from roofplan.sizing.bus import lowest_battery_voltage
 from roofplan.sizing.result import Sizing
 
 
@@ -35,7 +36,10 @@ def _run(site: Site, sizing: Sizing, cable: GivenCable, place: str) -> Run:
         raise InputError(place, "this cable's current does not follow from the sizing.", "Give current, in A.")
     is_solar = cable.kind in ("string", "array")
     limit = getattr(settings, f"{cable.kind}_drop") or settings.dc_drop
-    duty = Duty(cable.kind, current, voltage or 1, cable.length or 0, limit, current, phases=phases, on_roof=is_solar)
+    working = current
+    if is_solar and not cable.current and site.module.imp and site.module.isc:
+        working *= site.module.imp / (settings.current_factor * site.module.isc)  # the drop is taken at Imp
+    duty = Duty(cable.kind, working, voltage or 1, cable.length or 0, limit, current, phases=phases, on_roof=is_solar)
     return given_cable(duty, settings, cable.size, cable.parallel)
 
 

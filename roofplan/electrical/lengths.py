@@ -2,9 +2,10 @@
 
 from roofplan.electrical.allocation import split
 from roofplan.electrical.ratings import missing_for_wiring, module_ratings
-from roofplan.electrical.receiver import first_receiver, uses_controllers
+from roofplan.electrical.receiver import first_receiver
 from roofplan.electrical.window import string_window
 from roofplan.site.model import Site
+from roofplan.sizing.bus import uses_controllers
 from roofplan.sizing.result import Sizing
 
 

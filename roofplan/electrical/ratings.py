@@ -41,6 +41,8 @@ def module_ratings(site: Site) -> Ratings:
     module, settings = site.module, site.electrical
     voc, isc, vmp, imp = (getattr(module, key) for key in _RATING_KEYS)
     notes = assumed(settings, "electrical", "max_cell_temperature")
+    if not module.is_generic:
+        notes += assumed(module, "module", "power_coefficient")
     cold = settings.min_temperature
     if cold is None:
         cold = default_min_temperature(site.latitude)

@@ -11,6 +11,7 @@ from roofplan.site.converters import ArrayInputs, Controller, Inverter
 from roofplan.site.electrical import Code
 from roofplan.site.findings import Assumption, Finding
 from roofplan.site.model import Site
+from roofplan.sizing.bus import uses_controllers
 from roofplan.sizing.result import Sizing
 
 Part = TypeVar("Part", bound=ArrayInputs)
@@ -18,6 +19,8 @@ Part = TypeVar("Part", bound=ArrayInputs)
 _GENERIC_KW = (0.7, 1, 1.5, 2, 2.5, 3, 3.6, 4, 5, 6, 8, 10, 12, 15, 17, 20, 25, 30, 36, 40, 50, 60, 75, 90, 100, 110)
 _GENERIC_CONTROLLER_CURRENT = 60
 _MOST_INPUTS_ADDED = 4
+_LOWEST_STRING_VOLTAGE = 70
+_THIN_FILM_CURRENT, _USUAL_CURRENT = 4, 13
 SMALL_INVERTER = 6000
 _VOLTAGE_CLASSES = {
     "mppt": (150, 250, 450, 600, 1000),
@@ -44,20 +47,6 @@ class Receiver:
     @property
     def ac_power(self) -> float | None:
         return self.part.power if isinstance(self.part, Inverter) else None
-
-
-def uses_controllers(site: Site) -> bool:
-    if site.controller:
-        return True
-    inverter = site.inverter
-    if inverter and inverter.kind:
-        return inverter.kind == "battery"
-    return site.kind == "off-grid" and not (inverter and inverter.max_voltage)
-
-
-def lowest_battery_voltage(site: Site) -> float:
-    """1.75 V for each 2 V lead-acid cell, unless the site says otherwise."""
-    return site.electrical.lowest_battery_voltage or 0.875 * site.system.bus_voltage
 
 
 def first_receiver(site: Site, sizing: Sizing, ratings: Ratings, groups: Sequence[int]) -> Receiver:
@@ -105,16 +94,7 @@ def inverter_receiver(
     wanted = watts / site.sizing.dc_ac_ratio / count / 1000
     sized = sizing.inverter_power if count == sizing.inverters else None
     power = part.power or sized or 1000 * (next_rating(_GENERIC_KW, wanted) or math.ceil(wanted))
-    small = power <= SMALL_INVERTER
-    lowest = 70 if small else 150 if power <= 25_000 else 200
-    limit = part.max_voltage or max(600 if small else 1000, part.mppt_max or 0, part.mppt_min or 0)
-    guesses: dict[str, Any] = {"power": power, "max_voltage": limit, "mppt_min": min(lowest, limit / 3)}
-    if part.max_voltage is None:
-        strings = 1 if small else 2
-        facings = min(math.ceil(len(groups) / count), _MOST_INPUTS_ADDED)
-        guesses["inputs"] = max(2 if power <= 10_000 else 3, math.ceil(power / 9000), facings)
-        if not (part.max_input_current or part.max_short_circuit_current):
-            guesses["max_input_current"] = math.ceil(strings * ratings.isc)
+    guesses = {"power": power} | _input_guesses(site, ratings, power, groups, count)
     filled, notes = _filled(part, "inverter", guesses | _ac_guesses(part, power, site.electrical.code))
     if "inputs" not in part.model_fields_set and "inputs" not in guesses:
         notes.append(Assumption("inverter.inputs", "1"))
@@ -123,6 +103,35 @@ def inverter_receiver(
         notes, findings = [Assumption("inverter", f"generic, {_in_words(filled)}")], ()
         filled = filled.model_copy(update={"name": "Generic string inverter"})
     return Receiver("inverter", filled, count, part.count is not None, findings, tuple(notes))
+
+
+def _input_guesses(site: Site, ratings: Ratings, power: float, groups: Sequence[int], count: int) -> dict[str, Any]:
+    """Usual inputs for each of `count` inverters of this power. A guessed voltage limit errs on the low side."""
+    part, small = site.inverter or Inverter(), power <= SMALL_INVERTER
+    lowest = _LOWEST_STRING_VOLTAGE if small else 150 if power <= 25_000 else 200
+    limit: float = 600 if small or ac_supply(part, power, site.electrical.code)[1] < 300 else 1000
+    inputs = max(
+        2 if power <= 10_000 else 3, math.ceil(power / 9000), min(math.ceil(len(groups) / count), _MOST_INPUTS_ADDED)
+    )
+    makes_no_string = site.inverter is None and max(groups) * ratings.vmp_hot < _LOWEST_STRING_VOLTAGE
+    if makes_no_string or _looks_micro(part):
+        lowest, limit = 15, _voltage_class("micro", ratings.voc_cold)
+        inputs = min(math.ceil(sum(groups) / count), _MOST_INPUTS_ADDED) if makes_no_string else 1
+    limit = part.max_voltage or max(limit, part.mppt_max or 0, part.mppt_min or 0)
+    guesses: dict[str, Any] = {"max_voltage": limit, "mppt_min": min(lowest, limit / 3)}
+    if part.max_voltage is None:
+        guesses["inputs"] = inputs
+        if not (part.max_input_current or part.max_short_circuit_current):
+            # An input is made for one or two usual strings, and so takes many of thin film.
+            string = ratings.isc if ratings.isc > _THIN_FILM_CURRENT else _USUAL_CURRENT
+            guesses["max_input_current"] = math.ceil((1 if small else 2) * string)
+    return guesses
+
+
+def _looks_micro(part: Inverter | Controller) -> bool:
+    """Smaller than any string inverter, with nothing to say that it is one."""
+    is_tiny = isinstance(part, Inverter) and (part.power or math.inf) < 1000 * _GENERIC_KW[0]
+    return is_tiny and not (part.kind or part.max_voltage)
 
 
 def battery_inverter(site: Site, sizing: Sizing, watts: float) -> tuple[Inverter | None, list[Assumption]]:
@@ -172,11 +181,13 @@ def _filled(part: Part, table: str, guesses: dict[str, Any]) -> tuple[Part, list
     return part.model_copy(update=used), [Assumption(f"{table}.{key}", f"{value:g}") for key, value in used.items()]
 
 
-def _unknown_limit(table: str, part: ArrayInputs, filled: ArrayInputs) -> tuple[Finding, ...]:
+def _unknown_limit(table: str, part: Inverter | Controller, filled: ArrayInputs) -> tuple[Finding, ...]:
     if part.max_voltage:
         return ()
     message = f"The {table}'s highest input voltage is not given; the strings are made for {filled.max_voltage:g} V."
-    return (Finding("voltage-limit-assumed", "warning", message, f"Give {table}.max_voltage from its datasheet."),)
+    remedy = f"Give {table}.max_voltage from its datasheet: a lower limit would make them unsafe."
+    remedy += ' If it is a microinverter, set inverter.kind = "micro".' * _looks_micro(part)
+    return (Finding("voltage-limit-assumed", "warning", message, remedy),)
 
 
 def _in_words(part: Inverter) -> str:

@@ -83,7 +83,7 @@ class Router:
         clear = clear_area(roof, self._clearance)
         start = roof.plane.lift(_doorway(clear, self.target))
         grid = Grid(roof, modules.corners[modules.roof == index], clear, start)
-        edge = roof.plane.lift(nearest_point(roof.outline, self.target))
+        edge = roof.plane.lift(_way_down(roof.outline, start, self.target))
         if (following := self._roof_in_the_way(index, edge)) is None:
             foot = np.append(edge[:2], self.target[2])
             onward = joined(np.array([start, edge]), square_route(foot, self.target, self.layout))
@@ -112,6 +112,14 @@ def _doorway(clear: BaseGeometry, point: Floats) -> Floats:
         return nearest
     further_in = nearest_point(inner, nearest)
     return further_in if clear.buffer(0.01).covers(shapely.LineString([nearest, further_in])) else nearest
+
+
+def _way_down(outline: Polygon, doorway: Floats, target: Floats) -> Floats:
+    """The point of a roof nearest to `target`, unless the way to it from the doorway leaves the roof."""
+    nearest = nearest_point(outline, target)
+    if shapely.LineString([doorway[:2], nearest]).difference(outline).length < 0.01:
+        return nearest
+    return nearest_point(outline.boundary, doorway)
 
 
 def wall_axes(outlines: list[Polygon], point: Floats) -> Floats:

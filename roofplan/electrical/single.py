@@ -1,12 +1,21 @@
 """One cable on its own, outside any plan."""
 
 from dataclasses import replace
+from typing import get_args
 
 from roofplan.electrical.cables import Duty, Run, choose_cable, fitted_cable, laying_assumed
 from roofplan.electrical.protection import circuit_fuse
 from roofplan.electrical.receiver import ac_current
 from roofplan.site.electrical import CableKind, ElectricalSettings
 from roofplan.site.findings import Assumption, assumed
+
+SINGLE_CABLE_KEYS = frozenset({
+    *(f"{kind}_{what}" for kind in get_args(CableKind) for what in ("drop", "size")),
+    "code", "conductor", "dc_drop", "min_string_size", "max_size", "max_parallel", "method", "grouping",
+    "circuits_per_tray", "roof_temperature", "room_temperature", "sunlit_raceway", "conductor_temperature",
+    "ampacity_factor", "aluminium_factor", "power_factor", "continuous_factor", "fuse_ratings",
+})  # fmt: skip
+"""The settings that bear on one cable."""
 
 
 def single_cable(

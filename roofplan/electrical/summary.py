@@ -1,16 +1,18 @@
 """What is said of the system as a whole: its worst path, what was changed or left undone, and what was assumed."""
 
 from collections.abc import Iterator, Sequence
+from typing import get_args
 
 from roofplan.electrical.cables import Run, laying_assumed
 from roofplan.electrical.plant_side import BATTERY
-from roofplan.electrical.receiver import lowest_battery_voltage
 from roofplan.electrical.result import Cable, String
 from roofplan.electrical.routes import Router
 from roofplan.electrical.single import single_cable
 from roofplan.electrical.stringing import Scheme
+from roofplan.site.electrical import CableKind
 from roofplan.site.findings import Assumption, Finding, assumed
 from roofplan.site.model import Site
+from roofplan.sizing.bus import lowest_battery_voltage
 from roofplan.sizing.result import Sizing
 
 _BANK_LEAD, _BANK_DROP = 3, 0.01
@@ -54,6 +56,24 @@ def bank_findings(site: Site, sizing: Sizing, cables: Sequence[Cable]) -> Iterat
     message = f"{each} up to {current:,.1f} A: use {run.name} behind a {run.duty.fuse:g} A fuse."
     remedy = f"Keep the leads equal and under {_BANK_LEAD} m. They and the busbars are not in the bill."
     yield Finding("battery-leads", "info", message, remedy)
+
+
+def idle_settings(site: Site, scheme: Scheme, cables: Sequence[Cable]) -> Iterator[Finding]:
+    """The keys that were given and do nothing here, lest a size be thought checked or a rule applied."""
+    settings, kinds = site.electrical, {cable.kind for cable in cables}
+    idle = {f"{kind}_size": f"there is no {kind} cable" for kind in get_args(CableKind) if kind not in kinds}
+    for is_idle, why, keys in (
+        ("array" not in kinds, "no strings meet in a combiner", ["combiner_positions"]),
+        ("battery" not in kinds, "no battery is wired", ["battery_position"]),
+        (scheme.receiver.is_micro, "microinverters have no strings", ["string_length", "strings_per_input"]),
+        (not scheme.receiver.is_micro, "there are no microinverters", ["branch_current"]),
+        (settings.code == "iec", 'it needs code = "nec"', ["dwelling", "sunlit_raceway"]),
+        (settings.code == "nec", 'it needs code = "iec"', ["method", "grouping", "string_fuse_range"]),
+    ):
+        idle |= dict.fromkeys(keys if is_idle else (), why)
+    for key, why in idle.items():
+        if key in settings.model_fields_set and getattr(settings, key):
+            yield Finding("electrical-key-unused", "warning", f"electrical.{key} is not used: {why}.", "Remove it.")
 
 
 def settings_assumed(site: Site, runs: Sequence[Run]) -> list[Assumption]:

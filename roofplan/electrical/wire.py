@@ -16,7 +16,7 @@ from roofplan.electrical.receiver import battery_inverter
 from roofplan.electrical.result import Cable, String, Wiring
 from roofplan.electrical.routes import Router
 from roofplan.electrical.stringing import Scheme, choose_scheme, make_feeds
-from roofplan.electrical.summary import bank_findings, route_findings, settings_assumed
+from roofplan.electrical.summary import bank_findings, idle_settings, route_findings, settings_assumed
 from roofplan.layout.result import Layout
 from roofplan.site.converters import Controller, Inverter
 from roofplan.site.errors import InputError
@@ -97,6 +97,7 @@ def _wired(
     routers += plant.routers.values()
     findings = (
         *circuits.findings,
+        *checks.module_findings(site.module),
         *checks.string_findings(site, scheme, strings),
         *checks.input_findings(site, scheme, strings),
         *checks.device_findings(site, scheme, circuits.devices),
@@ -104,6 +105,7 @@ def _wired(
         *checks.thick_string_findings(circuits.cables),
         *route_findings(site, sizing, scheme, strings, routers),
         *bank_findings(site, sizing, circuits.cables),
+        *idle_settings(site, scheme, circuits.cables),
     )
     ac_power = sum(device.kind == "inverter" for device in circuits.devices) * ((inverter and inverter.power) or 0)
     return Wiring(

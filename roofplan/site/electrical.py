@@ -3,7 +3,7 @@
 import re
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, field_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from roofplan.site.base import Coordinate, Efficiency, Fraction, Length, Point, PositiveLength, Section
 
@@ -181,6 +181,21 @@ class ElectricalSettings(Section):
     """The fuses and breakers that can be had, A. Default: the usual series."""
     cable: tuple[GivenCable, ...] = ()
     """Cables of a given design, to be checked."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _clear_sizes(cls, data: Any) -> Any:
+        """Under the NEC a bare 10 most likely means 10 AWG, which has half the copper of 10 mm²."""
+        if not isinstance(data, dict) or str(data.get("code")).strip().lower() != "nec":
+            return data
+        cables = data["cable"] if isinstance(data.get("cable"), list | tuple) else ()
+        sizes = [(key, value) for key, value in data.items() if key.endswith("_size")]
+        sizes += [("a cable's size", cable.get("size")) for cable in cables if isinstance(cable, dict)]
+        for key, size in sizes:
+            if re.fullmatch(r"\d+", text := str(size).strip()):
+                gauge = f"{text} {'AWG' if int(text) < 100 else 'kcmil'}"
+                raise ValueError(f'{key} is {text}, which is unclear under the NEC. Write "{gauge}" or "{text} mm2".')
+        return data
 
     @field_validator("string_length", mode="before", json_schema_input_type=Few | tuple[Few, ...])
     @classmethod

@@ -39,6 +39,8 @@ def test_a_fuse_below_the_load_is_an_error(run):
         ("--parallel", 2),
         ("--kind", "string", "--phases", 3),
         ("--set", "electrical.metod=tray"),
+        ("--set", "electrical.allowance=0.5"),
+        ("--code", "nec", "--size", 10),
     ],
 )
 def test_bad_input_exits_2(run, flags):

@@ -1,9 +1,12 @@
+import json
+
 import numpy as np
 import pytest
 from pytest import approx
 
 from roofplan.electrical.ratings import module_ratings
 from roofplan.electrical.wire import missing_for_wiring, wire
+from roofplan.readers.parts.cec import cec_rows
 from roofplan.site.errors import InputError
 from roofplan.site.findings import has_error
 from tests.electrical.systems import INVERTER, MODULE, assert_sound, cables, designed, lengths, off_grid, severity
@@ -133,6 +136,37 @@ def test_an_assumed_voltage_limit_is_shown_and_warned_of():
     wiring = off_grid(12, controller={"current": 40}).wiring
     assert {note.key: note.value for note in wiring.assumptions}["controller.max_voltage"] == "150"
     assert severity(wiring, "voltage-limit-assumed") == "warning"
+
+
+@pytest.mark.parametrize(
+    ("part", "vdcmax", "assumed"),
+    [("SMA America: SB7.7-1SP-US-40 [240V]", 480, 600), ("Enphase Energy Inc : IQ7-60-x-US [240V]", 37, 60)],
+)
+def test_a_cec_inverter_is_never_strung_to_its_vdcmax(run, tmp_path, part, vdcmax, assumed):
+    assert float(cec_rows("inverter")[part]["Vdcmax"]) == vdcmax
+    site = tmp_path / "site.toml"
+    site.write_text(f'location.latitude = 40\ninverter.part = "{part}"\n[[roof]]\noutline = {rectangle(20, 12)}')
+    plan = json.loads(run("plan", site, "--modules", 22, "--only", "json", "--json", "-o", tmp_path / "out").stdout)
+    assert {string["max_voltage_v"] for string in plan["strings"]} == {assumed}
+    assert max(string["voc_cold_v"] for string in plan["strings"]) <= assumed
+    assert {"cec-inverter-limits", "voltage-limit-assumed"} <= {finding["code"] for finding in plan["findings"]}
+
+
+@pytest.mark.parametrize("modules", [1, 2])
+def test_an_array_too_small_for_a_string_gets_a_low_voltage_inverter(modules):
+    wiring = designed(modules, layout={"min_run": 1}).wiring
+    assert (lengths(wiring), wiring.count("inverter"), wiring.inverter.max_voltage) == ([1] * modules, 1, 60)
+    assert not has_error(wiring.findings)
+
+
+def test_a_generic_inverter_takes_thin_film_strings_in_parallel():
+    module = {"power": 440, "voc": 220, "isc": 2.55, "vmp": 185, "imp": 2.38, "voc_coefficient": -0.0028}
+    assert designed(48, module=module).wiring.count("inverter") == 1
+
+
+@pytest.mark.parametrize("swapped", [{"voc": 33.33, "vmp": 37}, {"isc": 9, "imp": 9.5}])
+def test_swapped_ratings_are_unsafe(swapped):
+    assert severity(designed(12, module=MODULE | swapped).wiring, "module-ratings") == "error"
 
 
 def test_pwm_strings_work_at_the_battery_s_voltage():

@@ -97,6 +97,11 @@ def test_routes_are_square_and_go_round_holes_and_obstacles():
     assert 30 < wiring.tray_length < sum(metres(cable.route) for cable in wiring.cables) / 2
 
 
+def test_cables_come_down_a_courtyard_s_wall_and_not_across_it():
+    roof = [{"outline": rectangle(24, 24), "holes": [rectangle(16, 16, 4, 4)], "height": 8}]
+    assert_sound(designed(12, roof=roof, electrical={"equipment": [12, 12]}).wiring)
+
+
 def test_the_trunk_takes_a_walkway():
     roof = [{"outline": rectangle(30, 40), "walkway": [{"path": [[17, 0], [17, 40]], "width": 1}]}]
     wiring = designed(roof=roof, electrical={"equipment": [15, 0]}).wiring
@@ -190,6 +195,25 @@ def test_a_given_cable_takes_the_system_s_current_and_is_checked_for_drop():
     (finding,) = given_findings({"kind": "battery", "size": 16})
     assert "100.0 A" in finding.message  # 4,200 W at 42 V
     assert codes(given_findings({"kind": "battery", "size": 25, "length": 20})) == {"given-cable-drop"}
+
+
+def test_a_given_string_cable_s_drop_is_taken_at_imp():
+    # 2 × 50 m × 5.09 Ω/km × 1.2 is 0.61 Ω: 2.5 % of 10 × 32.3 V at 13.32 A, but 3.3 % at 1.25 Isc.
+    site = make_site(
+        layout={"modules": 10}, electrical={"string_length": 10, "cable": [{"kind": "string", "size": 4, "length": 50}]}
+    )
+    assert not has_error(design_system(site).findings)
+
+
+@pytest.mark.parametrize("sizes", [{"ac_size": 10}, {"max_size": "500"}, {"cable": [{"kind": "ac", "size": 10}]}])
+def test_a_bare_size_is_refused_under_the_nec(sizes):
+    with pytest.raises(InputError, match="unclear under the NEC"):
+        make_site(electrical={"code": "NEC"} | sizes)
+
+
+@pytest.mark.parametrize("key", [{"array_size": 4}, {"sunlit_raceway": True}, {"code": "nec", "grouping": "bunched"}])
+def test_a_key_that_does_nothing_is_warned_of(key):
+    assert severity(designed(6, electrical=key).wiring, "electrical-key-unused") == "warning"
 
 
 @st.composite
