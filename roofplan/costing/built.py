@@ -21,22 +21,28 @@ def as_wired(site: Site, sizing: Sizing, wiring: Wiring | None) -> Sizing:
         sizing = _noted(sizing, "inverters", count, sizing.inverters, "inverter.power", inverter.power)
         sizing = replace(sizing, inverters=count, inverter_power=inverter.power)
     count, controller = wiring.count("controller"), wiring.controller
-    if count and controller and not (site.controller and site.controller.count is not None):
-        sizing = _noted(
-            sizing, "controllers", count, sizing.controllers_built, "controller.current", controller.current
-        )
-        sizing = replace(sizing, controllers_built=count, controller_current=controller.current)
-    return _with_wired_strings(sizing, wiring) if count and wiring.strings else sizing
+    if not (count and controller):
+        return sizing
+    sizing = _with_wired_strings(sizing, wiring)
+    if site.controller and site.controller.count is not None:
+        return sizing
+    if count != sizing.controllers_built:  # the wiring then says how many are built, and why
+        sizing = _without(sizing, "controllers-whole-strings")
+    sizing = _noted(sizing, "controllers", count, sizing.controllers_built, "controller.current", controller.current)
+    return replace(sizing, controllers_built=count, controller_current=controller.current)
 
 
 def _with_wired_strings(sizing: Sizing, wiring: Wiring) -> Sizing:
     """Strings on controllers may be longer than the method's, and the wiring reports its own leftover modules."""
     return replace(
-        sizing,
+        _without(sizing, "module-strings"),
         modules_in_series=max(len(string.modules) for string in wiring.strings),
         strings_per_controller=max(Counter(string.device for string in wiring.strings).values()),
-        findings=tuple(finding for finding in sizing.findings if finding.code != "module-strings"),
     )
+
+
+def _without(sizing: Sizing, code: str) -> Sizing:
+    return replace(sizing, findings=tuple(finding for finding in sizing.findings if finding.code != code))
 
 
 def _noted(sizing: Sizing, name: str, wired: int, sized: int, key: str, rating: float | None) -> Sizing:
