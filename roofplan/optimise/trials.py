@@ -134,12 +134,13 @@ class Bench:
         count = math.ceil(
             (site.sizing.inverter_margin or USUAL_INVERTER_MARGIN) * self.peak_va / site.inverter.power - 1e-9
         )
-        while any(
-            finding.code == "inverter-surge"
-            for finding in size_system(changed(site, {"inverter.count": count}), placed=0, kwh_per_kwp=1000).findings
-        ):
+        while self._cannot_start_motors(count):
             count += 1
         return count
+
+    def _cannot_start_motors(self, inverters: int) -> bool:
+        site = changed(self.site, {"inverter.count": inverters, "turbine.count": 0})
+        return any(note.code == "inverter-surge" for note in size_system(site, placed=0, kwh_per_kwp=1000).findings)
 
     def _buildable(self, designs: list[Design]) -> list[tuple[Design, Site, Sizing]]:
         built = []

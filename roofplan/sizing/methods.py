@@ -119,14 +119,18 @@ def design_factor(work: Working, demand: Demand, monthly_ghi: Sequence[float] | 
 
 def wind(work: Working, demand: Demand, turbine_power: float | None) -> Need:
     """Turbines that make the design load in a day of steady wind."""
-    site = work.site
-    if not turbine_power:
+    site, load_wh, turbines = work.site, demand.heaviest_wh, None
+    design_wh = _design_load(work, load_wh)
+    if turbine_power:
+        numbers, equation = (design_wh / 1000, turbine_power / 1000), "design load / (24 h × turbine kW)"
+        turbines = work.count("turbines", design_wh / (24 * turbine_power), equation, "{} / (24 × {})", *numbers)
+    elif not (site.turbine and site.weather and site.weather.file):
         cause = "the wind method needs a turbine that gives power at a known wind speed."
         raise InputError(site.place("turbine"), cause, "Give its rotor_diameter or power, and sizing.wind_speed.")
-    load_wh = demand.heaviest_wh
-    design_wh = _design_load(work, load_wh)
-    numbers, equation = (design_wh / 1000, turbine_power / 1000), "design load / (24 h × turbine kW)"
-    turbines = work.count("turbines", design_wh / (24 * turbine_power), equation, "{} / (24 × {})", *numbers)
+    elif site.turbine.count is None:
+        cause = "a weather file's wind is simulated, but turbines are not sized from it."
+        remedy = "Give sizing.wind_speed or turbine.count, or let `roofplan optimise` choose."
+        raise InputError(site.place("turbine"), cause, remedy)
     if site.kind == "grid-tied":
         return Need(load_wh, 0, turbines)
     days = _autonomy(work, _USUAL_AUTONOMY_DAYS)

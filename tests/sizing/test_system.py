@@ -226,3 +226,12 @@ def test_with_no_array_the_inverter_is_sized_for_the_load(kind):
 
 def test_the_battery_current_is_at_the_stated_lowest_voltage():
     assert sized({"electrical.lowest_battery_voltage": 23}).battery_current == approx(900 / (0.9 * 23))
+
+
+def test_given_turbines_need_no_design_speed_where_a_weather_file_has_the_wind(tmp_path):
+    (file := tmp_path / "year.epw").touch()
+    tables = {"load": {"daily_kwh": 8}, "battery": {}, "weather": {"file": str(file)}}
+    sizing = size_system(make_site(**tables, turbine={"power": 3000, "count": 2}))
+    assert (sizing.turbines, sizing.step("battery bank").value) == (2, approx(1.5 * 8000 * 3 / 48 / 0.8))
+    with pytest.raises(InputError, match=r"sizing\.wind_speed or turbine\.count"):
+        size_system(make_site(**tables, turbine={"power": 3000}))
