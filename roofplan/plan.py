@@ -72,6 +72,7 @@ def place_modules(brief: Brief) -> Plan:
 def _designed(brief: Brief) -> Plan:
     # These stages load scipy, which a layout alone does without.
     from roofplan.costing.bill import bill_of_materials
+    from roofplan.costing.built import as_wired
     from roofplan.electrical.given import check_given_cables
     from roofplan.electrical.wire import missing_for_wiring, wire
 
@@ -85,6 +86,7 @@ def _designed(brief: Brief) -> Plan:
     elif layout and layout.module_count:
         wiring = wire(site, layout, sizing, progress=brief.progress)
         layout, sizing = wiring.layout, brief.sizing(wiring.layout) if wiring.unstrung else sizing
+    sizing = as_wired(site, sizing, wiring)
     bill = bill_of_materials(site, sizing, layout, wiring)
     plan = replace(plan, layout=layout, sizing=sizing, wiring=wiring, bill=bill, findings=(*plan.findings, *findings))
     return _noted(plan, sizing, wiring, bill)
