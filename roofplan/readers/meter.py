@@ -1,6 +1,7 @@
 """A meter's record, at any interval, as a year of hours."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 
 from roofplan.readers.meter_table import Readings, find_readings
 from roofplan.readers.meter_year import hours_of_year, with_gaps_filled
-from roofplan.readers.stamps import DAY
+from roofplan.readers.stamps import DAY, Stamp
 from roofplan.readers.table import Table, heading_words, read_table
 from roofplan.site.errors import InputError
 from roofplan.site.findings import Finding, Severity
@@ -42,13 +43,16 @@ def read_meter(path: Path, load: Load) -> tuple[MeterRecord, list[Finding]]:
     if (unit := load.meter_unit or readings.unit) is None:
         remedy = 'Give load.meter_unit: "kW" for mean power, or "kWh" for energy in each interval.'
         raise InputError(path, "the readings have no unit.", remedy)
-    times, utc_offset, closes_days = _times(table, readings, load, notes)
+    days, order = _days(table, readings, load, notes)
+    times, utc_offset, closes_days = _times(readings, days)
     times, values = _in_order(times, np.array(readings.values), notes)
     step = int(np.quantile(np.diff(times), 0.5, method="lower"))
     values = np.where(values <= _NO_READING, np.nan, values) * _KILO[unit.removesuffix("h")]
     is_daily_mean = unit.endswith("h") and step > DAY and bool(_A_DAY.search(readings.heading))
     if unit.endswith("h") and not is_daily_mean and _is_register(values, readings.heading, step, notes):
         starts, lengths, values = _differences(times, values)
+    elif readings.last_days:
+        starts, lengths = times, _billed_lengths(table, readings, days, order)
     else:
         at_end = _marks_end(times, step, load, readings, closes_days)
         lengths = _lengths(-times[::-1], step)[::-1] if at_end else _lengths(times, step)
@@ -68,9 +72,8 @@ def read_meter(path: Path, load: Load) -> tuple[MeterRecord, list[Finding]]:
     return MeterRecord(with_gaps_filled(hourly), step / 3600, peak, utc_offset), notes.findings
 
 
-def _times(table: Table, readings: Readings, load: Load, notes: _Notes) -> tuple[Seconds, float | None, bool]:
+def _times(readings: Readings, days: Seconds) -> tuple[Seconds, float | None, bool]:
     """Seconds on the file's standard clock, its offset from UTC, and whether midnight belongs to the day before."""
-    days = _days(table, readings, load, notes)
     clocks = np.array([stamp.clock.seconds if stamp.clock else 0 for stamp in readings.stamps])
     # Some meters close each day with 00:00 under that same date.
     closing = np.flatnonzero((np.diff(days) == 0) & (clocks[1:] == 0) & (clocks[:-1] >= DAY - 3600)) + 1
@@ -84,11 +87,13 @@ def _times(table: Table, readings: Readings, load: Load, notes: _Notes) -> tuple
     return times, None if standard is None else standard / 3600, bool((clocks == DAY).any())
 
 
-def _days(table: Table, readings: Readings, load: Load, notes: _Notes) -> Seconds:
-    orders = {
-        "day-first": [stamp.day_first for stamp in readings.stamps],
-        "month-first": [stamp.month_first for stamp in readings.stamps],
-    }
+def _each_way(stamps: Sequence[Stamp]) -> dict[str, list[int | None]]:
+    return {"day-first": [s.day_first for s in stamps], "month-first": [s.month_first for s in stamps]}
+
+
+def _days(table: Table, readings: Readings, load: Load, notes: _Notes) -> tuple[Seconds, str]:
+    """Days since 1970, and the order in which the dates were read."""
+    orders = _each_way(readings.stamps)
     if load.meter_dates:
         orders = {load.meter_dates: orders[load.meter_dates]}
     whole = {order: np.array(days) for order, days in orders.items() if None not in days}
@@ -99,14 +104,15 @@ def _days(table: Table, readings: Readings, load: Load, notes: _Notes) -> Second
             place, f"this date cannot be read {order}.", "Write all dates one way, and check load.meter_dates."
         )
     if len(whole) == 1 or orders["day-first"] == orders["month-first"]:
-        return next(iter(whole.values()))
+        order = next(iter(whole))
+        return whole[order], order
     steady = [order for order, days in whole.items() if _is_steady(days, daily=not readings.stamps[0].clock)]
     if len(steady) != 1:
         remedy = 'Give load.meter_dates = "day-first" or "month-first".'
         raise InputError(table.place(readings.rows[0]), "the dates could be day-first or month-first.", remedy)
     message = f"the dates could be day-first or month-first. They were read {steady[0]}, which leaves no holes."
     notes.add("meter-dates", "warning", message, "Set load.meter_dates to confirm or change this.")
-    return whole[steady[0]]
+    return whole[steady[0]], steady[0]
 
 
 def _is_steady(days: Seconds, *, daily: bool) -> bool:
@@ -178,6 +184,16 @@ def _lengths(times: Seconds, step: int) -> Seconds:
     latest = np.maximum.accumulate(np.where(regular, np.arange(len(gaps)), -1))
     usual = np.where(latest >= 0, gaps[latest], step)
     return np.append(np.minimum(usual, gaps), usual[-1])
+
+
+def _billed_lengths(table: Table, readings: Readings, days: Seconds, order: str) -> Seconds:
+    """How long each bill lasts, earliest first. Its last day counts, unless the next bill starts on it."""
+    ends = np.array([-1 if day is None else day + 1 for day in _each_way(readings.last_days)[order]])
+    if (ends <= days).any():
+        place = table.place(readings.rows[int((ends <= days).argmax())])
+        raise InputError(place, f"read {order}, this period has no end after its start.", "Check load.meter_dates.")
+    starts, first = np.unique(days, return_index=True)
+    return (np.minimum(ends[first], np.append(starts[1:], ends.max())) - starts) * DAY
 
 
 def _month_length(time: int) -> int:

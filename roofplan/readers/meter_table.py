@@ -25,6 +25,7 @@ _NOT_USE = frozenset(
     | {"max", "maximum", "serial", "mpan", "mprn", "account"}
 )
 _HOUR_WORDS = frozenset({"hour", "hr", "he", "time", "stunde", "heure", "hora"})
+_END_WORDS = frozenset({"to", "end", "until", "bis", "fin", "hasta"})
 _READINGS_A_DAY = (24, 48, 96, 144, 288)
 _FIRST_DAY = 17_532  # 1 January 2018, for a list without dates
 
@@ -40,6 +41,8 @@ class Readings:
     time_heading: str = ""
     heading: str = ""
     """That of the readings' own column."""
+    last_days: tuple[Stamp, ...] = ()
+    """The end of each period, in a list of bills that has From and To."""
 
 
 def find_readings(table: Table, load: Load) -> Readings:
@@ -57,7 +60,8 @@ def find_readings(table: Table, load: Load) -> Readings:
     _check_one_unit(table, header, rows, column)
     unit = _unit_in(header.cell(column)) or _unit_in(" ".join(rows[0].cells)) or _unit_above(table, rows[0])
     heading = f"{header.cell(date_column)} {header.cell(clock_column)}"
-    return Readings(rows, stamps, _values(table, header, rows, [column]), unit, heading, header.cell(column))
+    last_days = () if stamps[0].clock else _last_days(header, rows, date_column)
+    return Readings(rows, stamps, _values(table, header, rows, [column]), unit, heading, header.cell(column), last_days)
 
 
 def _sample(rows: list[Row] | tuple[Row, ...]) -> list[Row]:
@@ -91,6 +95,13 @@ def _dated_rows(table: Table, column: int) -> tuple[Row, list[Row], list[Stamp]]
             raise InputError(table.place(row), f"{row.cell(column)!r} is not a date and time.", remedy)
     kept = [index for index in dated if index >= first]
     return header, [table.rows[index] for index in kept], [stamp for stamp in stamps[first:] if stamp]
+
+
+def _last_days(header: Row, rows: list[Row], date_column: int) -> tuple[Stamp, ...]:
+    if not heading_words(header.cell(date_column + 1)) & _END_WORDS:
+        return ()
+    stamps = tuple(filter(None, (parse_stamp(row.cell(date_column + 1)) for row in rows)))
+    return stamps if len(stamps) == len(rows) else ()
 
 
 def _is_numeric(sample: list[Row], column: int) -> bool:

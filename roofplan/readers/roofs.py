@@ -213,16 +213,21 @@ def _set_heights(groups: list[_Group], notes: Notes) -> None:
 
 def _warn_of_courtyards(group: _Group, notes: Notes) -> None:
     """With no slopes or heights to tell them apart, a courtyard's outline looks just like one more roof."""
-    is_plain = all(plane.keys == group.planes[0].keys and plane.altitude is None for plane in group.planes)
-    if not group.source or group.entry.feature or len(group.planes) < 2 or not is_plain:
+    if not group.source or group.entry.feature:
         return
-    edge = shapely.union_all(shapely.buffer(group.polygons, _TOUCHING_M, join_style="mitre")).boundary
+    alike: dict[object, list[Plane]] = {}
+    for plane in group.planes:
+        if plane.altitude is None:
+            alike.setdefault(tuple(plane.keys.items()), []).append(plane)
     remedy = "If it is a courtyard, name it or its layer Courtyard."
     enclosed = Finding("enclosed-area", "warning", "taken as a roof, though other roofs lie all round it.", remedy)
-    shapely.prepare(edge)
-    for plane in group.planes:
-        if not edge.dwithin(plane.polygon, 3 * _TOUCHING_M):
-            notes.about(group.source.file.path.name, plane.feature.id, enclosed)
+    for planes in (planes for planes in alike.values() if len(planes) > 1):
+        polygons = [plane.polygon for plane in planes]
+        edge = shapely.union_all(shapely.buffer(polygons, _TOUCHING_M, join_style="mitre")).boundary
+        shapely.prepare(edge)
+        for plane in planes:
+            if not edge.dwithin(plane.polygon, 3 * _TOUCHING_M):
+                notes.about(group.source.file.path.name, plane.feature.id, enclosed)
 
 
 def _with_surroundings(

@@ -64,7 +64,10 @@ def read_table(path: Path) -> Table:
         raise InputError(path, "this is an old or locked Excel workbook.", "Save it as XLSX or CSV.")
     if data.startswith(b"PK"):
         return _workbook(data, path)
-    text = decode(data, path)
+    return parse_table(decode(data, path), path)
+
+
+def parse_table(text: str, path: Path) -> Table:
     stated = re.match(r'"?sep=(.)"?\s*\n', text, re.IGNORECASE)
     if stated:
         text = "\n" + text[stated.end() :]

@@ -113,16 +113,18 @@ def _encoding_of(data: bytes) -> str | None:
 
 def _code_page(data: bytes) -> str:
     # In Western text accents stand among plain letters; a detector misjudges such sparse evidence.
-    high = bytes(byte >= 0x80 for byte in data[:200_000])
+    first = re.search(rb"[\x80-\xff]", data)
+    sample = data[max(first.start() - 20, 0) if first else 0 :][:200_000]
+    high = bytes(byte >= 0x80 for byte in sample)
     if b"\1\1\1" not in high and not set(data) & {0x81, 0x8D, 0x8F, 0x90, 0x9D}:
         return "cp1252"
     from charset_normalizer import from_bytes
 
     # The detector is shown only the words in doubt, and asked only about the code pages that Windows saves in.
-    words = b" ".join(re.findall(rb"[A-Za-z]{0,20}(?:[\x80-\xff][@-~]{0,20})+", data[:200_000]))
+    words = b" ".join(re.findall(rb"[A-Za-z]{0,20}(?:[\x80-\xff][@-~]{0,20})+", sample))
     fitting = [page for page in _WINDOWS_PAGES if _decodes(data, page)]
     best = from_bytes(words, cp_isolation=fitting).best() if fitting else None
-    return best.encoding if best else "latin-1"
+    return best.encoding if best and _decodes(data, best.encoding) else "latin-1"
 
 
 def _decodes(data: bytes, encoding: str) -> bool:

@@ -145,6 +145,13 @@ def test_a_few_readings_a_month_apart(read, heading, values, daily_kwh, warning)
     assert daily_kwh is None or site.load.mean_daily_kwh == pytest.approx(daily_kwh)
 
 
+def test_bills_of_uneven_length(read):
+    text = "From,To,kWh\n15/01/2023,13/02/2023,300\n14/02/2023,14/04/2023,600\n15/04/2023,14/05/2023,300\n"
+    site = read(text + "15/05/2023,13/08/2023,910\n")
+    assert site.load.record.hourly_kw == pytest.approx(10 / 24)
+    assert "meter-gaps" not in codes(site.origin.findings)
+
+
 def test_the_later_year_wins_and_the_leap_day_is_dropped(read):
     days = np.arange("2023-01-01", "2025-01-01", dtype="datetime64[D]").astype(str)
     text = "".join(f"{day},{12 if day < '2024' else 48 if day == '2024-02-29' else 24}\n" for day in days)

@@ -56,3 +56,8 @@ def test_files_that_cannot_be_read(tmp_path, name, message):
     written(tmp_path / "empty", "")
     with pytest.raises(InputError, match=message):
         check_file(tmp_path / name, limit=9)
+
+
+def test_a_code_page_that_shows_only_far_into_the_file():
+    text = "0,0\n" * 60_000 + "屋根の温度、気温と風速"
+    assert decode(text.encode("cp932"), "here") == text

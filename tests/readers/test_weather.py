@@ -36,6 +36,7 @@ def with_leap_day():
 SAME_YEAR = {
     "epw": epw,
     "epw, half-hourly": lambda: epw(per_hour=2),
+    "epw, an open quotation mark": lambda: epw(comment='"Ground temperatures'),
     "epw, leap year": with_leap_day,
     "epw, semicolons and decimal commas": lambda: epw().replace(",", ";").replace(".", ","),
     "epw from pvgis, in utc": lambda: epw(utc=True, comment="Irradiance Time Offset (h):-0.5"),
@@ -162,3 +163,9 @@ def test_weather_from_far_away_is_a_warning():
 
 def test_no_file_is_no_weather():
     assert load_weather(make_site(weather={"monthly_ghi": 4})) is None
+
+
+def test_a_temperature_column_of_zeros_is_not_a_climate(read):
+    rows = [line.split(",") for line in epw().splitlines()]
+    text = "\n".join(",".join([*row[:6], "0", *row[7:]] if row[0].isdecimal() else row) for row in rows)
+    assert "weather-no-temperature" in codes(read(text).findings)

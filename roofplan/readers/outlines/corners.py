@@ -35,6 +35,9 @@ def read_corners(path: Path) -> OutlineFile:
         return _without_header(table)
     header, rows = table.rows[at], [row for row in table.rows[at + 1 :] if not row.cells[0].startswith("#")]
     columns = _columns(header)
+    if rows and not re.search(r"\d", "".join(rows[0].cells)):  # a row of units
+        cells = (f"{cell} {rows[0].cell(n)}" if n in columns.values() else cell for n, cell in enumerate(header.cells))
+        header, rows = Row(header.line, tuple(cells)), rows[1:]
     axes = [columns[axis] for axis in (("lon", "lat") if "lon" in columns and "lat" in columns else ("x", "y"))]
     in_degrees = axes[0] == columns.get("lon")
     units = {_unit_in(header.cells[column]) for column in axes} - {None}

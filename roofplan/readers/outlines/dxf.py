@@ -85,6 +85,8 @@ def _load(data: bytes, path: Path) -> tuple[Drawing, list[Finding]]:
     if data.startswith(b"AutoCAD Binary DXF"):
         return Drawing.load(binary_tags_loader(data)), []
     text = _text(data, path).strip() + "\n"
+    if re.match(r".*[ \t]\n|(.*\n)+?SECTION[ \t]", text[:200]):  # every line is padded
+        text = "\n".join(line.rstrip() for line in text.split("\n"))
     # Recovery would read half a drawing without a word.
     entities = re.search(r"(?m)^\s*2[ \t]*\n[ \t]*ENTITIES[ \t]*$", text)
     if not entities or "ENDSEC" not in text[entities.end() :]:

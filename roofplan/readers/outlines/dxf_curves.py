@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 from ezdxf import path as paths
-from ezdxf.entities import DXFGraphic, Hatch, Insert, Line, Mesh, Polyline
+from ezdxf.entities import DXFGraphic, Insert, Line, Mesh, Polyline
 from ezdxf.lldxf.encoding import decode_dxf_unicode, decode_mif_to_unicode, has_mif_encoding
 from ezdxf.render import MeshBuilder
 
@@ -18,6 +18,7 @@ from roofplan.site.limits import MAX_BLOCK_DEPTH, MAX_DRAWING_VERTICES
 
 _CHAINS = {"LWPOLYLINE", "POLYLINE", "ARC", "CIRCLE", "ELLIPSE", "SPLINE"}
 _FACES = {"3DFACE", "SOLID", "TRACE"}
+_HATCHES = {"HATCH", "MPOLYGON"}
 _OPAQUE = {"REGION", "3DSOLID", "BODY", "ACAD_PROXY_ENTITY"}
 _SAG_SHARE = 1e-4
 """How far a chord may stray from its curve, as a share of the entity's size."""
@@ -56,7 +57,7 @@ class Tracer:
         size = 0
         for entity in entities:
             if not isinstance(entity, Insert):
-                size += _CURVE_COST * (entity.dxftype() in (*_CHAINS, *_FACES, "LINE"))
+                size += _CURVE_COST * (entity.dxftype() in (*_CHAINS, *_FACES, *_HATCHES, "LINE", "MESH"))
             elif (block := entity.block()) is not None:
                 if block.name in within or len(within) >= MAX_BLOCK_DEPTH:
                     fault = "holds itself" if block.name in within else f"lies over {MAX_BLOCK_DEPTH} blocks deep"
@@ -117,9 +118,8 @@ class Tracer:
             if isinstance(entity, Mesh | Polyline) and (mesh := _mesh(entity)) is not None:
                 faces = [np.array([corner.xyz for corner in (*face, face[0])]) for face in mesh.faces_as_vertices()]
                 return [Curve(layer, face, is_fill=True) for face in faces]
-            if isinstance(entity, Hatch) or kind in (*_CHAINS, *_FACES, "MPOLYGON"):
-                is_hatch = kind in ("HATCH", "MPOLYGON")
-                traced = paths.from_hatch(entity) if is_hatch else [paths.make_path(entity)]  # type: ignore[arg-type]
+            if kind in (*_CHAINS, *_FACES, *_HATCHES):
+                traced = paths.from_hatch(entity) if kind in _HATCHES else [paths.make_path(entity)]  # type: ignore[arg-type]
                 return [Curve(layer, _flattened(one), kind not in _CHAINS) for one in traced if len(one)]
             if kind in _OPAQUE:
                 self.unread.add(f"{kind} on layer {layer}")

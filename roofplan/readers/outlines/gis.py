@@ -13,6 +13,7 @@ from roofplan.readers.outlines.feature import Feature, OutlineFile
 from roofplan.readers.outlines.wkt import shapely_feature
 from roofplan.readers.text import read_head
 from roofplan.site.errors import InputError
+from roofplan.site.findings import Finding
 
 _SIDE_FILES = (".shp", ".shx", ".dbf")
 _SHAPEFILE_MARK = b"\0\0\x27\x0a"
@@ -27,8 +28,7 @@ def read_gis(path: Path) -> OutlineFile:
         remedy = 'In roofplan\'s own folder, run `pip install ".[gis]"`; or export the outlines as GeoJSON.'
         raise InputError(path, f"reading a {kind} needs the gis extra.", remedy) from None
     sources = _zipped(path) if head.startswith("PK") else [str(path.resolve())]
-    if kind == "Shapefile" and not head.startswith("PK"):
-        _check_shapefile(path)
+    findings = _check_shapefile(path) if kind == "Shapefile" and not head.startswith("PK") else ()
     try:
         with warnings.catch_warnings(), np.errstate(all="ignore"):
             warnings.simplefilter("ignore")
@@ -41,19 +41,22 @@ def read_gis(path: Path) -> OutlineFile:
     except Exception as error:  # GDAL's faults arrive as many kinds
         cause = f"the {kind} cannot be read ({' '.join(str(error).split())[:160]})."
         raise InputError(path, cause, "Copy or export it again.") from None
-    return OutlineFile(path, kind, features)
+    return OutlineFile(path, kind, features, findings=findings)
 
 
-def _check_shapefile(path: Path) -> None:
+def _check_shapefile(path: Path) -> tuple[Finding, ...]:
     with path.open("rb") as file:
         header = file.read(28)
     if not header.startswith(_SHAPEFILE_MARK):
         raise InputError(path, "this is not a Shapefile or a GeoPackage inside.", "Copy or export it again.")
     if int.from_bytes(header[24:], "big") * 2 > path.stat().st_size:
         raise InputError(path, "the file is cut short.", "Copy or export it again.")
-    if not any(path.with_suffix(suffix).exists() for suffix in (".shx", ".SHX")):
-        remedy = "Keep the .shp, .shx, .dbf and .prj files together."
+    missing = [s for s in _SIDE_FILES[1:] if not (path.with_suffix(s).exists() or path.with_suffix(s.upper()).exists())]
+    remedy = "Keep the .shp, .shx, .dbf and .prj files together."
+    if ".shx" in missing:
         raise InputError(path, f"its index, {path.with_suffix('.shx').name}, is missing.", remedy)
+    message = f"{path.with_suffix('.dbf').name} is missing, so the outlines have no names, slopes or heights."
+    return (Finding("properties-missing", "warning", message, remedy),) if missing else ()
 
 
 def _zipped(path: Path) -> list[str]:

@@ -1,11 +1,12 @@
 """Weather files: EPW, TMY2, TMY3, PVGIS and NSRDB. The kind is told from the content, not the name."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from roofplan.readers.table import read_table
+from roofplan.readers.table import parse_table, read_table
 from roofplan.readers.text import decode, read_bytes
 from roofplan.readers.weather.checks import check_distance, check_sunlight, hours_late
 from roofplan.readers.weather.formats import read_epw, read_nsrdb, read_tmy2, read_tmy3
@@ -43,7 +44,7 @@ def read_weather(path: Path, settings: Weather | None = None, *, seed: int | Non
     sun = sun_path(station.latitude, station.longitude, sun_offset - zone)
     ghi, dni, dhi, about_sun = _irradiance(hours.values, sun, path)
     findings, temperature = [*hours.findings, *about_sun], hours.values.get("temp_air")
-    if temperature is None:
+    if temperature is None or not temperature.any():
         temperature, guesses = made_temperature(settings, station.latitude, ghi, seed)
         message, remedy = f"{path.name} gives no air temperature, so it was guessed.", "Give weather.temperature."
         findings += [Finding("weather-no-temperature", "warning", message, remedy)] if guesses else []
@@ -74,11 +75,14 @@ def _read_records(path: Path) -> Records:
     data = read_bytes(path, limit=MAX_TEXT_BYTES)
     if data.startswith((b"PK", b"\x1f\x8b")) and path.suffix.lower() not in (".xlsx", ".xlsm"):
         raise InputError(path, "this is a compressed archive.", "Unpack it, and name the weather file inside.")
-    if not data.startswith((b"PK", b"\xd0\xcf")):
+    if data.startswith((b"PK", b"\xd0\xcf")):
+        table = read_table(path)
+    else:
         text = decode(data, path)
         if records := read_pvgis_json(text, path) or read_tmy2(text, path):
             return records
-    table = read_table(path)
+        # An EPW's comments are free text, in which a quotation mark need not close.
+        table = parse_table(re.sub(r"(?m)^COMMENTS .*", lambda line: line[0].replace('"', ""), text, count=2), path)
     if records := read_epw(table) or read_tmy3(table) or read_pvgis_csv(table) or read_nsrdb(table):
         return records
     remedy = "Give the file with its header lines, as downloaded; or give weather.monthly_ghi."

@@ -53,3 +53,7 @@ def test_what_is_ambiguous_is_refused(tmp_path, text, message):
 
 def test_a_column_that_numbers_the_corners_is_not_a_northing(tmp_path):
     assert areas(read(written(tmp_path / "roof.csv", "n,x,y\n1,0,0\n2,20,0\n3,20,12\n4,0,12\n"))) == [240]
+
+
+def test_a_row_of_units(tmp_path):
+    assert areas(read(written(tmp_path / "roof.csv", "x,y\ncm,cm\n0,0\n2000,0\n2000,1200\n0,1200\n"))) == [240]

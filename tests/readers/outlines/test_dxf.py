@@ -230,6 +230,21 @@ def test_a_drawing_with_no_header_states_no_units(tmp_path):
         read(written(tmp_path / "bare.dxf", entities))
 
 
+def test_an_array_of_hatches_is_refused_before_it_is_opened(tmp_path):
+    document, space = drawing()
+    document.blocks.new("tile").add_hatch().paths.add_polyline_path(ROOF)
+    space.add_blockref("tile", (0, 0)).grid((600, 600), (20, 30))
+    with pytest.raises(InputError, match="250,000 entities"):
+        read(saved(document, tmp_path))
+
+
+def test_lines_padded_with_spaces(tmp_path):
+    document, space = drawing()
+    space.add_lwpolyline(ROOF, close=True)
+    padded = saved(document, tmp_path).read_text(encoding="utf-8").replace("\n", " \n")
+    assert areas(read(written(tmp_path / "padded.dxf", padded))) == [240]
+
+
 def test_a_hatch_serves_where_nothing_is_drawn(tmp_path):
     document, space = drawing()
     space.add_hatch().paths.add_polyline_path(ROOF)

@@ -10,6 +10,7 @@ from roofplan.site.errors import InputError
 from tests.readers.outlines.samples import (
     areas,
     read,
+    said,
     written,
 )
 from tests.support import rectangle
@@ -31,6 +32,8 @@ def test_a_shapefile_loose_zipped_and_damaged(tmp_path):
     for site in (read(path), read(tmp_path / "roof.zip")):
         assert areas(site) == approx([240 / 0.9996**2], rel=1e-4)
         assert (site.roof[0].slope, site.roof[0].facing, site.roof[0].height) == (20, 170, None)
+    path.with_suffix(".dbf").unlink()
+    assert "roof.dbf is missing" in said(read(path), "properties-missing")
     path.with_suffix(".shx").unlink()
     with pytest.raises(InputError, match=r"roof\.shx, is missing"):
         read(path)

@@ -69,6 +69,6 @@ def test_an_obstacle_that_crosses_itself_is_taken_at_its_widest(tmp_path):
 
 
 def test_an_outline_with_too_many_corners_is_refused(tmp_path):
-    text = json.dumps({"type": "Polygon", "coordinates": [[[25, 60]] * 100_001]})
+    text = f"POLYGON (({', '.join(['25 60'] * 100_001)}))"
     with pytest.raises(InputError, match="limit is 100,000"):
-        read(written(tmp_path / "roof.json", text))
+        read(written(tmp_path / "roof.wkt", text))
