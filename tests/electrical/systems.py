@@ -5,7 +5,6 @@ from collections import defaultdict
 
 import numpy as np
 import shapely
-from pytest import approx
 
 from roofplan.plan import design_system
 from tests.support import make_site, rectangle
@@ -81,21 +80,20 @@ def assert_sound(wiring):
         assert cable.current <= (cable.fuse or cable.current) <= cable.ampacity + 1e-6
         assert cable.drop_percent <= cable.limit_percent
         assert cable.length > metres(cable.route)
-        assert cable.route[-1] == approx(devices[cable.destination].position, abs=1e-5)
+        assert math.dist(cable.route[-1], devices[cable.destination].position) <= 1e-5
         if cable.kind == "string":
             ends = modules.centres[strings[cable.source].modules[[-1, 0]]]
-            assert np.array([cable.route[0], cable.return_route[0]]) == approx(ends)
+            assert np.allclose([cable.route[0], cable.return_route[0]], ends, rtol=1e-6, atol=1e-12)
         else:
-            assert cable.route[0] == approx(devices[cable.source].position, abs=1e-5)
+            assert math.dist(cable.route[0], devices[cable.source].position) <= 1e-5
     _assert_clear(wiring)
 
 
 def _assert_clear(wiring):
     """Nothing at roof level crosses a hole or an obstacle."""
+    steps = np.concatenate([np.stack([way[:-1], way[1:]], axis=1) for cable in wiring.cables for way in ways(cable)])
     for roof in wiring.layout.roofs:
         holes = [shapely.Polygon(ring) for ring in roof.outline.interiors]
         blocked = shapely.union_all([*holes, *(solid.outline for solid in roof.obstacles)]).buffer(-0.01)
-        for route in (route for cable in wiring.cables for route in ways(cable)):
-            up = route[:, 2] > roof.plane.z_at(route) - 0.01
-            steps = np.stack([route[:-1], route[1:]], axis=1)[up[:-1] & up[1:]]
-            assert not shapely.intersects(blocked, shapely.linestrings(steps[..., :2])).any()
+        is_up = (steps[..., 2] > roof.plane.z_at(steps) - 0.01).all(axis=1)
+        assert not shapely.intersects(blocked, shapely.linestrings(steps[is_up, :, :2])).any()
