@@ -51,7 +51,7 @@ def read_readings(path: Path) -> Readings:
         cause = f"the irradiance never passes {irradiance.max():g} W/m²."
         raise InputError(table.place(header), cause, "If it is in kW/m², say so in its heading.")
     days, hours = _times(table, rows, columns)
-    findings = []
+    findings = list(table.findings)
     if warmth == "temperature":
         message = f"'{header.cell(columns[warmth])}' was taken as the module's temperature."
         findings.append(Finding("readings-temperature", "info", message, "If it is the air's, head it 'ambient'."))
