@@ -1,8 +1,9 @@
 """Laying out a whole site."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import shapely
@@ -10,17 +11,19 @@ import shapely
 from roofplan.layout.notes import layout_assumptions, layout_findings, overlap_findings, why_empty
 from roofplan.layout.result import Layout, Mask, Modules, RoofLayout
 from roofplan.layout.roof_layout import Surroundings, fill_roof
-from roofplan.layout.rules import coverage_limit, limits_coverage
+from roofplan.layout.rules import coverage_limit, houses_of, limits_coverage
 from roofplan.layout.shade import Skyline, Walls, rack_tops
+from roofplan.layout.shapes import merged
 from roofplan.layout.surfaces import Surface, neighbours_of, surfaces_of
-from roofplan.layout.target import Strings, choose
+from roofplan.layout.target import Score, Strings, cut_to
+from roofplan.layout.unused import unused_input
 from roofplan.layout.usable import covers_of
 from roofplan.site.findings import Finding, Progress, no_progress
 from roofplan.site.frame import Floats
 from roofplan.site.model import Site
 from roofplan.solar.exposure import exposure
 
-Score = Callable[[Layout], Floats]
+Cut = Callable[[Layout, int], Layout]
 
 
 def lay_out(
@@ -29,39 +32,24 @@ def lay_out(
     target: int | None = None,
     strings: Strings | None = None,
     score: Score | None = None,
+    cut_levels: int | None = None,
     progress: Progress = no_progress,
 ) -> Layout:
     """Place `target` modules; by default the site's `layout.modules` or `layout.kwp`, or else all that fit.
 
     When more fit than are wanted, `score` values each module of the full layout, and the best are kept.
+    `cut_levels` cuts short the search of mixed orientations.
     """
-    surfaces = surfaces_of(site)
+    surfaces = [replace(surface, cut_levels=cut_levels) for surface in surfaces_of(site)]
     target = target if target is not None else stated_target(site)
     stated_length = site.layout.string_length
     strings = Strings(stated_length, stated_length) if stated_length else strings or Strings()
 
-    def cut_to(full: Layout, count: int | None) -> Layout:
-        if count is None or count >= full.module_count:
-            return full
-        if count == 0:
-            return full.keeping(np.zeros(full.module_count, bool))
-        scores = score(full) if score else _exposures(site, full)
-        min_runs = [surface.settings.min_run for surface in surfaces]
-        return full.keeping(choose(full, count, scores=scores, strings=strings, min_runs=min_runs))
-
-    layout = _fill_site(site, surfaces, progress, wide_ridge=False)
-    lawful = _within_coverage(layout, surfaces)
-    if lawful < layout.module_count:
-        # Past a share of the roof the ridge setback doubles, so the fuller layout is not always the wider one.
-        wide = _fill_site(site, surfaces, progress, wide_ridge=True)
-        if wide.module_count <= lawful:
-            layout = _recounted(cut_to(layout, lawful))
-        elif target is None or target > lawful:
-            layout = wide
-        else:
-            layout = replace(layout, lawful_capacity=wide.module_count)
-    layout = replace(cut_to(layout, target), target=target)
-    findings = (*layout.findings, *layout_findings(site, layout, surfaces))
+    min_runs = [surface.settings.min_run for surface in surfaces]
+    cut = partial(cut_to, score=score or partial(_exposures, site), strings=strings, min_runs=min_runs)
+    layout = _lawfully_filled(site, surfaces, target, cut, progress)
+    layout = replace(layout if target is None else cut(layout, target), target=target)
+    findings = (*layout.findings, *layout_findings(site, layout, surfaces), *unused_input(site, surfaces))
     return replace(layout, findings=findings, assumptions=tuple(layout_assumptions(site, layout, surfaces)))
 
 
@@ -71,7 +59,42 @@ def stated_target(site: Site) -> int | None:
     return site.layout.modules
 
 
-def _fill_site(site: Site, surfaces: list[Surface], progress: Progress, *, wide_ridge: bool) -> Layout:
+def _lawfully_filled(site: Site, surfaces: list[Surface], target: int | None, cut: Cut, progress: Progress) -> Layout:
+    """The full layout from which to take `target`. A house's ridge setback doubles past a share of its roof."""
+
+    def held(layout: Layout, house: list[int]) -> int:
+        return int(np.isin(layout.modules.roof, house).sum())
+
+    narrow = _fill_site(site, surfaces, progress, wide_ridges=())
+    houses = [(house, _within_coverage(narrow, surfaces, house)) for house in houses_of(surfaces)]
+    if not (houses := [(house, lawful) for house, lawful in houses if held(narrow, house) > lawful]):
+        return narrow
+    wide = _fill_site(site, surfaces, progress, wide_ridges=range(len(surfaces)))
+    gains = [max(held(wide, house) - lawful, 0) for house, lawful in houses]
+    room = narrow.module_count - sum(held(narrow, house) - lawful for house, lawful in houses)
+    if any(gains) and (target is None or target > room):
+        widened = {index for (house, _), gain in zip(houses, gains, strict=True) if gain for index in house}
+        layout = wide if len(widened) == len(surfaces) else _fill_site(site, surfaces, progress, wide_ridges=widened)
+        return _recounted(_capped(layout, [entry for entry in houses if entry[0][0] not in widened], cut))
+    if not any(gains):
+        return _recounted(_capped(narrow, houses, cut))
+    return replace(_capped(narrow, houses, cut, target), lawful_capacity=room + sum(gains))
+
+
+def _capped(layout: Layout, houses: list[tuple[list[int], int]], cut: Cut, target: int | None = None) -> Layout:
+    """The layout with no more than its limit on each house. A `target` that keeps to the limits is taken at once."""
+    if target is not None:
+        wanted = cut(layout, target)
+        if all(np.isin(wanted.modules.roof, house).sum() <= most for house, most in houses):
+            return wanted
+    for house, most in houses:
+        own = np.isin(layout.modules.roof, house)
+        both = Modules.joined([layout.modules.take(~own), cut(layout.keeping(own), most).modules])
+        layout = replace(layout, modules=both.take(np.argsort(both.roof, kind="stable")))
+    return layout
+
+
+def _fill_site(site: Site, surfaces: list[Surface], progress: Progress, *, wide_ridges: Container[int]) -> Layout:
     neighbours = neighbours_of(site)
     skyline, covers = Skyline.of_site(surfaces, neighbours), covers_of(surfaces, neighbours)
     roofs: dict[int, RoofLayout] = {}
@@ -84,7 +107,7 @@ def _fill_site(site: Site, surfaces: list[Surface], progress: Progress, *, wide_
     for done, index in enumerate(order):
         progress("Packing roofs", done, len(order))
         placed = Skyline([racks[other] for other in beside[index] if other in racks])
-        around = Surroundings(surfaces, covers[index], [skyline, placed], wide_ridge)
+        around = Surroundings(surfaces, covers[index], [skyline, placed], index in wide_ridges, not beside[index])
         roofs[index], modules[index], notes = fill_roof(site, index, around)
         findings += [*notes, *overlap_findings(surfaces[index], covers[index])]
         if beside[index] and roofs[index].rack.rise and len(modules[index]):
@@ -94,7 +117,9 @@ def _fill_site(site: Site, surfaces: list[Surface], progress: Progress, *, wide_
         later = [racks[other] for other in beside[index] if other in racks]
         modules[index] = _unshaded(site, surfaces[index], roofs[index], modules[index], Skyline(later))
     in_order = range(len(surfaces))
-    layout = Layout(site.module, tuple(roofs[i] for i in in_order), _joined([modules[i] for i in in_order]), neighbours)
+    layout = Layout(
+        site.module, tuple(roofs[i] for i in in_order), Modules.joined([modules[i] for i in in_order]), neighbours
+    )
     kept, notes = _not_removed(layout, surfaces)
     layout = _recounted(replace(layout.keeping(kept), findings=(*findings, *notes)))
     explained = [
@@ -123,18 +148,10 @@ def _unshaded(site: Site, surface: Surface, roof: RoofLayout, modules: Modules, 
         return modules
     normal = surface.plane.normal
     feet = modules.corners - np.multiply.outer((modules.corners - surface.plane.origin) @ normal, normal)
-    modules = modules.take(np.logical_not(shapely.intersects(shade, shapely.polygons(feet[..., :2]))))
+    section = modules.cross_sections(roof.row_axes[0])
+    shaded = shapely.intersects(shade, shapely.polygons(feet[..., :2]))
+    modules = modules.take(~np.isin(section, section[shaded]))
     return modules.take(np.bincount(modules.run)[modules.run] >= surface.settings.min_run)
-
-
-def _joined(parts: Sequence[Modules]) -> Modules:
-    first_runs = np.cumsum([0, *(len(part) for part in parts[:-1])])
-    corners, roof, row = (
-        np.concatenate([getattr(part, name) for part in parts]) for name in ("corners", "roof", "row")
-    )
-    return Modules(
-        corners, roof, row, np.concatenate([p.run + first for p, first in zip(parts, first_runs, strict=True)])
-    )
 
 
 def _not_removed(layout: Layout, surfaces: Sequence[Surface]) -> tuple[Mask, list[Finding]]:
@@ -156,15 +173,13 @@ def _recounted(layout: Layout) -> Layout:
     return replace(layout, roofs=tuple(replace(r, capacity=n) for r, n in zip(layout.roofs, counts, strict=True)))
 
 
-def _within_coverage(layout: Layout, surfaces: Sequence[Surface]) -> int:
-    """The most modules that the narrow ridge setback allows."""
-    limited = [
-        (s, roof) for s, roof in zip(surfaces, layout.roofs, strict=True) if limits_coverage(s) and roof.capacity
-    ]
-    if not limited:
-        return layout.module_count
-    allowed = min(coverage_limit(surface) for surface, _ in limited) * sum(roof.outline.area for roof in layout.roofs)
-    return int(allowed / (layout.module.area * layout.modules.normals[:, 2].max()))
+def _within_coverage(layout: Layout, surfaces: Sequence[Surface], house: list[int]) -> int:
+    """The most modules that the narrow ridge setback allows on one building."""
+    upright = layout.modules.normals[np.isin(layout.modules.roof, house), 2]
+    if not len(upright):
+        return 0
+    limit = min(coverage_limit(surfaces[index]) for index in house if limits_coverage(surfaces[index]))
+    return int(limit * merged(surfaces[index].outline for index in house).area / (layout.module.area * upright.max()))
 
 
 def _exposures(site: Site, layout: Layout) -> Floats:

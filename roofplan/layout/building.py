@@ -9,12 +9,17 @@ import shapely
 from shapely import Polygon
 from shapely.geometry.base import BaseGeometry
 
-from roofplan.layout.shapes import areal, edges_of, merged, polygons, where_positive
+from roofplan.layout.shapes import NOTHING, areal, edges_of, inward_normals, merged, offset, polygons, where_positive
+from roofplan.layout.skeleton import swept_by_walls
 from roofplan.site.frame import Floats
 
 _OUT_OF_SQUARE = 0.2  # metres by which a surveyed wall may stray
 _MOST_WALL_LINES = 16
+_MOST_WALLS = 100
 _SMALLEST_FACE = 0.01
+_GRID = 1e-8
+_SEAM = 0.003  # metres within which two pieces of one plane are joined
+_OPPOSED = -0.9  # the cosine between two walls that one ridge may join
 
 
 class FootprintError(ValueError):
@@ -43,10 +48,32 @@ Face = tuple[Eave, BaseGeometry]
 
 
 def roof_faces(footprint: Polygon, *, gable: bool, ridge_azimuth: float | None = None) -> list[tuple[Eave, Polygon]]:
-    """Each plane's eave and its outline from above. The footprint is convex, or has square corners."""
+    """Each plane's eave and its outline from above."""
     plain = footprint.simplify(0.02)
     convex = not footprint.interiors and plain.convex_hull.area - plain.area < 1e-6
     blocks = [plain] if convex else _rectangles(plain)
+    if _covers(faces := _clipped(_of_blocks(blocks, gable, ridge_azimuth), footprint), footprint):
+        return faces
+    if _covers(faces := _clipped(_of_any_shape(footprint, gable, ridge_azimuth), footprint), footprint):
+        return faces
+    raise FootprintError("the planes over this footprint could not be worked out.")
+
+
+def _clipped(faces: list[Face], footprint: Polygon) -> list[tuple[Eave, Polygon]]:
+    # An eave lies within rounding of its wall, and there an overlay that is not snapped can lose the whole plane.
+    clipped = [(eave, areal(areal(shape).intersection(footprint, grid_size=_GRID))) for eave, shape in faces]
+    parts = [(eave, part) for eave, shape in clipped for part in polygons(_without_slivers(shape))]
+    return [(eave, part) for eave, part in parts if part.area > _SMALLEST_FACE]
+
+
+def _covers(faces: list[tuple[Eave, Polygon]], footprint: Polygon) -> bool:
+    """Whether the planes add up to the footprint, but for what straightening its walls leaves out."""
+    missing = footprint.area - sum(face.area for _, face in faces)
+    return bool(faces) and -_SEAM < missing / footprint.length < _OUT_OF_SQUARE / 2
+
+
+def _of_blocks(blocks: list[BaseGeometry], gable: bool, ridge_azimuth: float | None) -> list[Face]:
+    """What shows of the roofs of convex blocks that overlap."""
     faces: list[Face] = []
     for number, block in enumerate(blocks):
         eaves = _eaves(block)
@@ -58,19 +85,50 @@ def roof_faces(footprint: Polygon, *, gable: bool, ridge_azimuth: float | None =
         hidden = merged(other.higher_than(eave, cover) for other, cover in faces if not other.is_in_line_with(eave))
         twins = [entry for entry in visible if entry[0].is_in_line_with(eave)]
         visible = [entry for entry in visible if entry not in twins]
-        visible.append((eave, merged([face.difference(hidden), *(shape for _, shape in twins)])))
-    cleaned = [(eave, _without_slivers(shape.intersection(footprint))) for eave, shape in visible]
-    return [(eave, part) for eave, shape in cleaned for part in polygons(shape) if part.area > _SMALLEST_FACE]
+        visible.append(
+            (eave, merged([areal(face.difference(hidden, grid_size=_GRID)), *(shape for _, shape in twins)]))
+        )
+    return visible
+
+
+def _of_any_shape(footprint: Polygon, gable: bool, ridge_azimuth: float | None) -> list[Face]:
+    plain = footprint.simplify(_OUT_OF_SQUARE)
+    if len(eaves := _eaves(plain)) > _MOST_WALLS:
+        raise FootprintError(f"the footprint has more than {_MOST_WALLS} walls.")
+    if gable and ridge_azimuth is not None:
+        raise FootprintError("ridge_azimuth needs a footprint that is convex or square-cornered.")
+    shapes = swept_by_walls(plain)
+    if gable:
+        shapes = _with_gable_ends(edges_of(plain), eaves, shapes)
+    return [(eave, shape) for eave, shape in zip(eaves, shapes, strict=True) if not shape.is_empty]
+
+
+def _with_gable_ends(walls: Floats, eaves: list[Eave], hipped: list[BaseGeometry]) -> list[BaseGeometry]:
+    """Each triangular hip at the end of a ridge, given to the two planes beside it."""
+    shapes = list(hipped)
+    for end in np.argsort(np.hypot(*(walls[:, 1] - walls[:, 0]).T)).tolist():
+        left, right = (int(np.flatnonzero((walls[:, side] == walls[end, 1 - side]).all(axis=1))[0]) for side in (1, 0))
+        is_triangle = shapely.get_num_coordinates(shapes[end].simplify(0.02)) == 4
+        if not is_triangle or eaves[left].inward @ eaves[right].inward > _OPPOSED:
+            continue
+        for one, other in ((left, right), (right, left)):
+            half = eaves[other].higher_than(eaves[one], shapes[end])
+            shapes[one] = offset(merged([offset(shapes[one], _SEAM), offset(half, _SEAM)]), -_SEAM).simplify(_SEAM)
+        shapes[end] = NOTHING
+    if not any(shape.is_empty for shape in shapes):
+        raise FootprintError("no wall of the footprint is plainly a gable end.")
+    return shapes
 
 
 def _without_slivers(shape: BaseGeometry) -> BaseGeometry:
     for distance in (1e-7, -2e-7 - 1e-5, 1e-7 + 1e-5):
-        shape = shape.buffer(distance, join_style="mitre", mitre_limit=20)
+        shape = offset(shape, distance)
     return areal(shape.simplify(1e-5))
 
 
 def _eaves(block: BaseGeometry) -> list[Eave]:
-    return [Eave(a, np.array([a[1] - b[1], b[0] - a[0]]) / math.dist(a, b)) for a, b in edges_of(block)]
+    edges = edges_of(block)
+    return [Eave(edge[0], inward) for edge, inward in zip(edges, inward_normals(edges), strict=True)]
 
 
 def _lowest_of(eave: Eave, eaves: list[Eave], block: BaseGeometry) -> BaseGeometry:
@@ -100,16 +158,16 @@ def _without_gable_ends(
 
 
 def _rectangles(footprint: BaseGeometry) -> list[BaseGeometry]:
-    """The rectangles that cannot grow within a square-cornered footprint, widest first."""
+    """The rectangles that cannot grow within a square-cornered footprint, widest first; none for any other."""
     edges = edges_of(footprint)
     along = max((b - a for a, b in edges), key=lambda edge: round(float(np.hypot(*edge)), 6))
     turn, origin = np.array([[along[0], -along[1]], [along[1], along[0]]]) / np.hypot(*along), edges[0, 0]
     edges = (edges - origin) @ turn
     if (abs(edges[:, 1] - edges[:, 0]).min(axis=1) > _OUT_OF_SQUARE).any():
-        raise FootprintError("the footprint is neither convex nor square-cornered.")
+        return []
     xs, ys = (_wall_lines(edges[:, 0, axis]) for axis in (0, 1))
     if max(len(xs), len(ys)) > _MOST_WALL_LINES:
-        raise FootprintError(f"the footprint has more than {_MOST_WALL_LINES} lines of wall in one direction.")
+        return []
     square = shapely.transform(footprint, lambda points: (points - origin) @ turn)
     inside = shapely.contains_xy(square, ((xs[1:] + xs[:-1]) / 2)[:, None], (ys[1:] + ys[:-1]) / 2)
     inside = np.pad(inside, 1)

@@ -15,6 +15,7 @@ from roofplan.site.frame import Floats
 
 _LEVEL = np.sin(np.radians(10))
 _TOUCHING = 0.05
+_WALL_STRAYS = 0.2
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +41,13 @@ class Edges:
         probes = shapely.points(start + np.array([[0.1], [0.5], [0.9]]) * run)
         return np.asarray(shapely.dwithin(probes, line, _TOUCHING).all(axis=1))
 
+    def over(self, wall: BaseGeometry) -> Mask:
+        """Which edges follow some of a wall. A worked-out plane straightens the walls under it, and may join them."""
+        strip = wall.buffer(_WALL_STRAYS, cap_style="flat")
+        lines = shapely.linestrings(self.plan)
+        shared = shapely.length(shapely.intersection(lines, strip))
+        return np.asarray(shared > 0.9 * np.minimum(shapely.length(lines), wall.length))
+
 
 def stated_setbacks(surface: Surface, edges: Edges) -> Floats:
     """The setback that the site file gives each edge, or NaN where it is left to the default."""
@@ -52,7 +60,8 @@ def stated_setbacks(surface: Surface, edges: Edges) -> Floats:
     for index, value in roof.setbacks.edges.items():
         if not 0 <= index < len(corners):
             raise InputError(surface.place, f"there is no edge {index}.", f"Count from 0 to {len(corners) - 1}.")
-        setbacks[edges.along(shapely.LineString([corners[index], corners[(index + 1) % len(corners)]]))] = value
+        wall = shapely.LineString([corners[index], corners[(index + 1) % len(corners)]])
+        setbacks[edges.along(wall) if roof.shape == "plane" else edges.over(wall)] = value
     return setbacks
 
 

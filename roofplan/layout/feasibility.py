@@ -19,6 +19,7 @@ Change = tuple[str, dict[str, Any]]
 """In words, and as keys of `[layout]`."""
 
 _LOWEST_TILT = 5
+_MOST_PLANES_CUT = 8
 _WINDOWS = ((9.0, 15.0), (10.0, 14.0), (11.0, 13.0), (12.0, 12.0))
 
 
@@ -104,10 +105,11 @@ def _area_use(layout: Layout) -> dict[str, float]:
 
 def _remedies(site: Site, layout: Layout, target: int, progress: Progress) -> tuple[Remedy, ...]:
     """Of each kind of change the mildest that fits, or else the one that gains most; then all of those at once."""
+    levels = _cut_levels(site, layout, target)
 
     def tried(change: Change) -> Remedy:
         try:
-            capacity = lay_out(with_racks(site, change[1]), target=MAX_MODULES).capacity
+            capacity = lay_out(with_racks(site, change[1]), target=MAX_MODULES, cut_levels=levels).capacity
         except InputError:  # the change clashes with a pinned row or another setting
             capacity = 0
         return Remedy(*change, capacity, capacity >= target)
@@ -123,10 +125,22 @@ def _remedies(site: Site, layout: Layout, target: int, progress: Progress) -> tu
         if trials and (best := max(trials, key=lambda remedy: remedy.capacity)).capacity > layout.capacity:
             remedies.append(best)
     combinable = [remedy for remedy in remedies if "mounting" not in remedy.settings]
+    if any(remedy.settings.get("orientation") == "mixed" for remedy in remedies):  # its rows slide already
+        combinable = [remedy for remedy in combinable if "pattern" not in remedy.settings]
     if len(combinable) > 1 and not any(remedy.fits for remedy in remedies):
         settings = {key: value for remedy in combinable for key, value in remedy.settings.items()}
         remedies.append(tried((", and ".join(remedy.change for remedy in combinable), settings)))
     return tuple(sorted(remedies, key=lambda remedy: (not remedy.fits, 0 if remedy.fits else -remedy.capacity)))
+
+
+def _cut_levels(site: Site, layout: Layout, target: int) -> int | None:
+    """A full search of mixed orientations takes seconds for each plane, so a remedy makes do with less."""
+    if "mixed" in {site.layout.orientation, *(roof.orientation for roof in site.roof)}:
+        return None
+    planes = sum(roof.usable_area > layout.module.area for roof in layout.roofs)
+    if planes > _MOST_PLANES_CUT or target > sum(roof.upper_bound for roof in layout.roofs):
+        return 0
+    return None if planes == 1 else 1
 
 
 def _changes(site: Site, layout: Layout) -> Iterator[list[Change]]:

@@ -68,6 +68,8 @@ class Filling:
 
 
 def pattern_of(surface: Surface) -> str:
+    if surface.settings.orientation == "mixed":
+        return "rows"
     return surface.settings.pattern or ("grid" if surface.mounting == "flush" else "rows")
 
 
@@ -97,7 +99,7 @@ def fill(surface: Surface, clearing: Clearing, rack: Rack, window: SunWindow) ->
             part for whole in columns for part in sections(whole, repeat, most=most, between=settings.thermal_break)
         ]
     if rack.orientation == "mixed":
-        runs = pack_mixed(_within(region, columns, bands), slot)
+        runs = pack_mixed(_within(region, columns, bands), slot, levels=surface.cut_levels)
     else:
         dividers = [(before[1] + after[0]) / 2 - slot.width / 2 for before, after in pairwise(columns)]
         runs = Runs.joined(
@@ -130,7 +132,7 @@ def _between_walkways(
     left, front, right, back = region.bounds
     columns, bands = [(left, right)], [(front, back)]
     stated = "walkway_width" in settings.model_fields_set
-    width = settings.walkway_width if stated else access.path_width or settings.walkway_width
+    width = max(settings.walkway_width, access.least_path_width if stated else access.path_width)
     across, deep = Repeat(slot.width, slot.step), Repeat(slot.depth, slot.pitch)
     most_rows = settings.walkway_every_rows
     if not (most_rows or settings.walkway_every or access.path_spacing):

@@ -4,10 +4,9 @@ import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-import shapely
 
 from roofplan.layout.fill import pattern_of
-from roofplan.layout.racks import shade_free_pitch
+from roofplan.layout.racks import LONGEST_PITCH, shade_free_pitch
 from roofplan.layout.result import Layout, Modules, RoofLayout, Solid
 from roofplan.layout.surfaces import Surface, compass_point
 from roofplan.site.findings import Assumption, Finding, assumed
@@ -33,15 +32,12 @@ def layout_findings(site: Site, layout: Layout, surfaces: Sequence[Surface]) -> 
                 *_facing(site, roof, surface, modules),
                 *_weight(layout, roof, modules),
             ]
-    return [*findings, *_stray_pins(site)]
+    return findings
 
 
-def _stray_pins(site: Site) -> Iterator[Finding]:
-    for roof in site.roof:
-        for x, y in roof.pin_rows:
-            if not shapely.intersects_xy(shapely.Polygon(roof.outline), x, y):
-                message = f"The row pinned at ({x:g}, {y:g}) is not on roof '{roof.name}'."
-                yield Finding("off-the-roof", "warning", message, "Check its coordinates.")
+def mean_exposure(latitude: float, modules: Modules) -> float:
+    """Of one roof's modules. The first and the last show both faces of an east-west rack."""
+    return float(np.mean([exposure(latitude, normal) for normal in modules.normals[[0, -1]]]))
 
 
 def overlap_findings(surface: Surface, covers: Sequence[Surface | Solid]) -> Iterator[Finding]:
@@ -49,10 +45,6 @@ def overlap_findings(surface: Surface, covers: Sequence[Surface | Solid]) -> Ite
         if isinstance(cover, Surface) and None in (cover.roof.height, surface.roof.height):
             message = f"Roof '{cover.name}' overlaps roof '{surface.name}', and was taken to be the upper one."
             yield Finding("roofs-overlap", "warning", message, "Give both their height, or leave one out.")
-    for solid in surface.obstacles:
-        if not solid.outline.dwithin(shapely.Polygon(surface.roof.outline), solid.clearance):
-            message = f"Obstacle '{solid.name}' is not on roof '{surface.roof.name}'; only its shade counts."
-            yield Finding("off-the-roof", "warning", message, "Check its coordinates, or make it a [[neighbour]].")
 
 
 def load_per_area(layout: Layout, roof: RoofLayout) -> float | None:
@@ -139,7 +131,7 @@ def _spacing(roof: RoofLayout, surface: Surface) -> Iterator[Finding]:
         needed = f"{clear:.3f} m" if math.isfinite(clear) else "more than any pitch"
         message = "The given pitch of {:.3f} m lets rows shade one another; {:g}-{:g} h free of shade takes {}."
         yield Finding("rows-shaded", "info", message.format(rack.pitch, *surface.settings.hours, needed))
-    elif roof.hours and clear >= 1000:
+    elif roof.hours and clear >= LONGEST_PITCH:
         message = f"Roof '{roof.name}' falls away from the sun, so at no pitch are its rows free of shade; it has one."
         yield Finding("no-pitch", "warning", message, "Mount flush, shorten the hours, or give a pitch.")
     elif roof.hours and rack.sun.at_floor and clear > rack.depth:
@@ -150,9 +142,6 @@ def _facing(site: Site, roof: RoofLayout, surface: Surface, modules: Modules) ->
     rack, settings = roof.rack, surface.settings
     if not len(modules):
         return
-    if rack.mounting == "flush" and settings.tilt is not None and abs(settings.tilt - rack.tilt) > 0.1:
-        message = f"tilt = {settings.tilt:g} does not apply to flush modules, which lie with the roof."
-        yield Finding("tilt-unused", "info", message, 'Set mounting = "tilted" to raise them.')
     if len(modules) % rack.modules_deep:
         message = f"The count leaves part of a rack empty on roof '{roof.name}'."
         yield Finding("part-rack", "info", message, f"Ask for a multiple of {rack.modules_deep}.")
@@ -162,12 +151,12 @@ def _facing(site: Site, roof: RoofLayout, surface: Surface, modules: Modules) ->
             f"Rows on roof '{roof.name}' follow its fall, so the modules face {azimuth:.0f}° at {tilt:.1f}° of tilt."
         )
         yield Finding("side-slope", "info", message)
-    share = np.mean([exposure(site.latitude, normal) for normal in modules.normals[[0, -1]]]) if tilt > 10 else 1
+    share = mean_exposure(site.latitude, modules) if tilt > 10 else 1
     if share < _POOR_EXPOSURE and "min_exposure" not in settings.model_fields_set:
         message = f"Some modules face {compass_point(azimuth)} and get under {_POOR_EXPOSURE:.0%} of the best light."
-        yield Finding(
-            "poor-exposure", "warning", message, f"Set min_exposure = {_POOR_EXPOSURE} to leave such roofs empty."
-        )
+        remedy = f"Set min_exposure = {_POOR_EXPOSURE} to leave such roofs empty."
+        remedy += " --pattern rows may fit more on the better ones." * (pattern_of(surface) == "grid")
+        yield Finding("poor-exposure", "warning", message, remedy)
 
 
 def _weight(layout: Layout, roof: RoofLayout, modules: Modules) -> Iterator[Finding]:

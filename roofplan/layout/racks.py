@@ -17,6 +17,8 @@ from roofplan.solar.window import SunWindow
 
 Orientation = Literal["landscape", "portrait", "mixed"]
 
+LONGEST_PITCH = 1000
+"""Metres past which no pitch counts as shade-free."""
 _EAST_WEST_TILT = 10
 _FURTHEST_TURN = 45  # degrees from the equator, past which more modules seldom mean more energy
 _SEARCH_STEP = 3
@@ -24,14 +26,15 @@ _SEARCH_STEP = 3
 
 def racks_for(surface: Surface, module: Module, latitude: float, window: SunWindow) -> list[Rack]:
     """The candidates, the one to prefer on a tie first."""
+    plain = [(azimuth, each) for azimuth in _azimuths(surface, latitude) for each in _orientations(surface)]
     racks = [
         _rack(surface, module, window, tilt=_tilt(surface, latitude), azimuth=azimuth, orientation=orientation)
-        for azimuth in _azimuths(surface, latitude)
-        for orientation in _orientations(surface)
+        for azimuth, orientation in [*plain, *_mixes(surface, latitude)]
     ]
     if not (roomy := [rack for rack in racks if rack.pitch >= rack.depth - 1e-9]):
         cause = f"a pitch of {racks[0].pitch:.3f} m is less than the rack's depth, {racks[0].depth:.3f} m."
-        raise InputError(surface.place, cause, "Give the distance from the front of one row to the front of the next.")
+        remedy = "Give the distance from the front of one row to the front of the next."
+        raise InputError(surface.place, cause, "Lower gcr." if surface.settings.gcr else remedy)
     return roomy
 
 
@@ -62,23 +65,27 @@ def _tilt(surface: Surface, latitude: float) -> float:
 
 
 def _orientations(surface: Surface) -> tuple[Orientation, ...]:
+    if (asked := surface.settings.orientation) == "landscape" or asked == "portrait":
+        return (asked,)
+    return ("landscape", "portrait") if surface.is_flat or surface.mounting != "flush" else ("portrait", "landscape")
+
+
+def _mixes(surface: Surface, latitude: float) -> list[tuple[float, Orientation]]:
+    """Tried after the plain racks, so that orientations are mixed only where that gains modules."""
     settings = surface.settings
-    if settings.orientation == "best":
-        return (
-            ("landscape", "portrait") if surface.is_flat or surface.mounting != "flush" else ("portrait", "landscape")
-        )
-    if settings.orientation == "mixed":
-        if surface.mounting != "flush":
-            cause = f"mixed orientation is for flush modules, and these are {surface.mounting}."
-            raise InputError(surface.place, cause, "Pass --mounting flush, or another orientation.")
-        rows_only = {"pitch": settings.pitch, "gcr": settings.gcr, "row_gap": settings.row_gap}
-        rows_only |= {"walkway_every_rows": settings.walkway_every_rows, "pin_rows": len(surface.roof.pin_rows)}
-        if given := [key for key, value in rows_only.items() if value]:
-            raise InputError(surface.place, f"mixed orientation has no rows for {given[0]}.", "Leave out one of them.")
-    return (settings.orientation,)
+    if settings.orientation != "mixed":
+        return []
+    if surface.mounting != "flush":
+        cause = f"mixed orientation is for flush modules, and these are {surface.mounting}."
+        raise InputError(surface.place, cause, "Pass --mounting flush, or another orientation.")
+    rows_only = {"pitch": settings.pitch, "gcr": settings.gcr, "row_gap": settings.row_gap}
+    rows_only |= {"walkway_every_rows": settings.walkway_every_rows, "pin_rows": len(surface.roof.pin_rows)}
+    if given := [key for key, value in rows_only.items() if value]:
+        raise InputError(surface.place, f"mixed orientation has no rows for {given[0]}.", "Leave out one of them.")
+    return [(azimuth, "mixed") for azimuth in _azimuths(surface, latitude, is_mixed=True)]
 
 
-def _azimuths(surface: Surface, latitude: float) -> list[float]:
+def _azimuths(surface: Surface, latitude: float, *, is_mixed: bool = False) -> list[float]:
     asked, flush = surface.settings.azimuth, surface.mounting == "flush"
     if flush and not surface.is_flat:
         return [surface.plane.facing]
@@ -90,7 +97,6 @@ def _azimuths(surface: Surface, latitude: float) -> list[float]:
         return [ideal + (asked - ideal + 45) % 90 - 45 if surface.mounting == "east-west" else asked % 360]
     if asked == "equator":
         return [ideal]
-    is_mixed = surface.settings.orientation == "mixed"
     period = 180 if flush and not is_mixed else 90
     turns = [(normal - ideal + period / 2) % period - period / 2 for normal in _edge_normals(surface)]
     turns = sorted(turns, key=abs) + [-turn for turn in turns if not flush and abs(turn) > _FURTHEST_TURN - 1e-6]
@@ -140,7 +146,7 @@ def _rack(
     one_row_only = depth + math.hypot(right - left, top - bottom) / frame.plane.normal[2]
     clear = shade_free_pitch(rack)
     least = depth + (settings.gap if settings.row_gap is None else settings.row_gap)
-    return rack.at_pitch(max(clear if clear < 1000 else one_row_only, least))
+    return rack.at_pitch(max(clear if clear < LONGEST_PITCH else one_row_only, least))
 
 
 def _slope_across_rows(frame: RowFrame) -> float:

@@ -1,7 +1,7 @@
 """What a layout is. Shapes are as seen from above, in the site's frame; areas are of the true surface."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Literal
@@ -92,6 +92,19 @@ class Modules:
     def __len__(self) -> int:
         return len(self.corners)
 
+    @classmethod
+    def joined(cls, parts: Sequence["Modules"]) -> "Modules":
+        """Several roofs' modules, each of which numbers its runs from 0."""
+        first_runs = np.cumsum([0, *(len(part) for part in parts[:-1])])
+        corners, roof, row = (np.concatenate([vars(part)[key] for part in parts]) for key in ("corners", "roof", "row"))
+        runs = [part.run + first for part, first in zip(parts, first_runs, strict=True)]
+        return cls(corners, roof, row, np.concatenate(runs))
+
+    def cross_sections(self, along: Floats) -> Ints:
+        """Numbers one roof's modules by their slot in a rack. `along` is the unit vector of the rows."""
+        x = (self.centres - self.centres[:1]) @ along
+        return np.unique(self.row * 2**32 + np.rint(x * 50 + 0.123).astype(np.int64), return_inverse=True)[1]
+
     def take(self, which: Mask | Ints) -> "Modules":
         """Some of the modules. A run that loses one from its middle becomes two."""
         index = np.arange(len(self))[which]
@@ -152,12 +165,19 @@ class RoofLayout:
     load_limit: float | None = None
     row_gap_area: Callable[[], float] = float
     """Square metres of the usable area between the rows and modules of a full roof, worked out on request."""
+    on_grid: Callable[[], Modules] | None = None
+    """The same rack at one pitch with its columns in line, worked out on request, where that may take its place."""
     parapet_tops: Floats = field(default_factory=lambda: np.zeros((0, 2, 3)))
     """The parapet's top edges, shape (n, 2, 3)."""
     left_empty: str | None = None
     """Why the roof was passed over, if it was."""
     reason: str | None = None
     """Why it holds nothing, if it does."""
+
+    @property
+    def row_axes(self) -> Floats:
+        """The unit vectors along the rows and across them, shape (2, 3)."""
+        return self.plane.frame(self.rack.azimuth).axes
 
     @property
     def usable_area(self) -> float:

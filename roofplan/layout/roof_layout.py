@@ -1,26 +1,31 @@
 """One roof, from its surface to the most modules that it holds."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
 from roofplan.layout.fill import Filling, PinError, fill
+from roofplan.layout.notes import mean_exposure
 from roofplan.layout.packer.bound import most_slots
 from roofplan.layout.packer.slots import Runs
 from roofplan.layout.racks import racks_for
 from roofplan.layout.result import Modules, Rack, RoofLayout, Solid
+from roofplan.layout.rules import limits_coverage
 from roofplan.layout.shade import Skyline, parapet_tops
 from roofplan.layout.shapes import areal, merged
 from roofplan.layout.surfaces import Surface
 from roofplan.layout.usable import Clearing, clear_roof
 from roofplan.site.findings import Finding
 from roofplan.site.model import Site
-from roofplan.solar.exposure import exposure
 from roofplan.solar.spacing import shade_window
 from roofplan.solar.window import SunWindow
+
+_RISE_STEP = 0.05  # metres; racks of about one height share their shade
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +36,8 @@ class Surroundings:
     covers: Sequence[Surface | Solid]
     skylines: Sequence[Skyline]
     wide_ridge: bool
+    is_alone: bool
+    """Whether no other roof is within reach of its racks' shadows."""
 
 
 def fill_roof(site: Site, index: int, around: Surroundings) -> tuple[RoofLayout, Modules, list[Finding]]:
@@ -38,15 +45,23 @@ def fill_roof(site: Site, index: int, around: Surroundings) -> tuple[RoofLayout,
     settings, plane = surface.settings, surface.plane
     window = shade_window(site.latitude, settings.hours, settings.min_sun_altitude, place=surface.place)
     racks = racks_for(surface, site.module, site.latitude, window)
-    rise = max(rack.rise for rack in racks)
     skylines = around.skylines if surface.area >= site.module.area / 2 else ()  # a cadastre holds many slivers
-    shade = merged(skyline.shade_on(surface, site.latitude, rise=rise) for skyline in skylines)
     covers = [cover.outline for cover in around.covers]
-    clearing = clear_roof(surface, around.surfaces, covers=covers, shade=shade, wide_ridge=around.wide_ridge)
-    filling = _fullest(surface, clearing, racks, window)
+
+    @cache
+    def cleared(rise: float) -> Clearing:
+        shade = merged(skyline.shade_on(surface, site.latitude, rise=rise) for skyline in skylines)
+        return clear_roof(surface, around.surfaces, covers=covers, shade=shade, wide_ridge=around.wide_ridge)
+
+    def clearing_for(rack: Rack) -> Clearing:
+        """Only on a slope does a rack's height move the shade that it must avoid."""
+        return cleared(math.ceil(rack.rise / _RISE_STEP) * _RISE_STEP if plane.slope else 0)
+
+    filling = _fullest(racks, lambda rack: fill(surface, clearing_for(rack), rack, window))
+    clearing = clearing_for(filling.rack)
     modules = filling.modules(index)
     if left_empty := _too_dim(site, surface, modules):
-        filling = Filling(filling.rack, filling.frame, filling.slot, Runs.joined([]), filling.usable, filling.walkways)
+        filling = replace(filling, runs=Runs.joined([]))
         modules = filling.modules(index)
     own, rows = plane.frame(), filling.frame
     walkways: BaseGeometry = own.to_plan(clearing.walkways)
@@ -54,6 +69,9 @@ def fill_roof(site: Site, index: int, around: Surroundings) -> tuple[RoofLayout,
         made = areal(rows.to_plan(filling.walkways)).intersection(areal(own.to_plan(clearing.inside_setback)))
         walkways = areal(merged([areal(walkways), made]))
     made_area = max(clearing.usable.area - filling.usable.area, 0)
+    gridded = replace(surface, settings=settings.model_copy(update={"pattern": "grid"}))
+    overruled = settings.pattern or surface.roof.pin_rows or surface.roof.remove
+    may_be_grid = around.is_alone and surface.mounting != "flush" and not (overruled or limits_coverage(surface))
     roof = RoofLayout(
         name=surface.name,
         plane=plane,
@@ -63,7 +81,7 @@ def fill_roof(site: Site, index: int, around: Surroundings) -> tuple[RoofLayout,
         parapet=surface.roof.parapet if surface.roof.shape == "plane" else 0,
         obstacles=surface.obstacles,
         inside_setback=own.to_plan(clearing.inside_setback),
-        shadows=shade,
+        shadows=clearing.shade,
         walkways=walkways,
         keep_outs=own.to_plan(clearing.keep_outs),
         usable=areal(rows.to_plan(filling.usable)),
@@ -77,6 +95,7 @@ def fill_roof(site: Site, index: int, around: Surroundings) -> tuple[RoofLayout,
         ballast=settings.ballast,
         load_limit=surface.roof.load_limit,
         row_gap_area=filling.row_gap_area,
+        on_grid=(lambda: fill(gridded, clearing, filling.rack, window).modules(index)) if may_be_grid else None,
         parapet_tops=parapet_tops(surface),
         left_empty=left_empty,
     )
@@ -92,11 +111,11 @@ def fill_roof(site: Site, index: int, around: Surroundings) -> tuple[RoofLayout,
     )
 
 
-def _fullest(surface: Surface, clearing: Clearing, racks: list[Rack], window: SunWindow) -> Filling:
+def _fullest(racks: list[Rack], filled_with: Callable[[Rack], Filling]) -> Filling:
     best, refusal = None, None
     for rack in racks:
         try:
-            filling = fill(surface, clearing, rack, window)
+            filling = filled_with(rack)
         except PinError as error:
             refusal = refusal or error
             continue
@@ -111,7 +130,7 @@ def _fullest(surface: Surface, clearing: Clearing, racks: list[Rack], window: Su
 def _too_dim(site: Site, surface: Surface, modules: Modules) -> str | None:
     if not surface.settings.min_exposure or not len(modules):
         return None
-    share = np.mean([exposure(site.latitude, normal) for normal in modules.normals[[0, -1]]])
+    share = mean_exposure(site.latitude, modules)
     return (
         f"it gets about {share:.0%} of the best orientation's light." if share < surface.settings.min_exposure else None
     )

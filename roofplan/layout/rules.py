@@ -9,14 +9,16 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from roofplan.layout.edges import Edges
-from roofplan.layout.result import Solid
-from roofplan.layout.shapes import edges_of, grown, merged
+from roofplan.layout.result import Mask, Solid
+from roofplan.layout.shapes import clusters, edges_of, grown, merged
 from roofplan.layout.surfaces import Surface
 from roofplan.site.findings import Finding
 from roofplan.site.frame import Floats
 
 _FOOT = 0.3048
 _EXEMPT_SLOPE = math.degrees(math.atan(2 / 12))
+_TOUCHING = 0.1  # metres within which two roofs are of one building
+_HIGHEST_STEP = 0.2
 _ACCESS_KINDS = ("hatch", "smoke-vent", "standpipe")
 
 
@@ -29,20 +31,28 @@ class Access:
     """The least setback of each edge; NaN where the preset is silent."""
     paths: list[BaseGeometry] = field(default_factory=list)
     path_spacing: float | None = None
-    path_width: float | None = None
+    path_width: float = 0.0
+    least_path_width: float = 0.0
+    """How far the designer may narrow those paths."""
     findings: list[Finding] = field(default_factory=list)
 
 
-def access_for(surface: Surface, edges: Edges, others: Sequence[Surface], *, wide_ridge: bool) -> Access:
+def access_for(
+    surface: Surface, edges: Edges, others: Sequence[Surface], *, covers: Sequence[BaseGeometry], wide_ridge: bool
+) -> Access:
+    """`covers` stand over the roof, as seen from above."""
     match surface.settings.rules:
         case "uk-mcs":
             return Access("uk-mcs (MCS MIS 3002): 0.4 m from every edge", 0.4)
         case "ifc-commercial":
-            return _commercial(surface)
+            return _commercial(surface, others, covers)
         case "ifc-residential" if limits_coverage(surface):
             return _residential(surface, edges, others, wide_ridge=wide_ridge)
         case "ifc-residential":
-            return Access("ifc-residential (IFC 2021, 1205.2.1): slopes of 2:12 or less are exempt")
+            rule = "ifc-residential (IFC 2021, 1205.2.1): slopes of 2:12 or less are exempt"
+            windows = [solid for solid in surface.obstacles if solid.kind == "escape-window"]
+            paths, findings = _paths_to_edge(surface, windows, covers, width=3 * _FOOT)
+            return Access(rule, paths=paths, findings=findings)
     return Access()
 
 
@@ -56,13 +66,32 @@ def coverage_limit(surface: Surface) -> float:
     return 0.66 if surface.settings.sprinklers else 0.33
 
 
+def houses_of(surfaces: Sequence[Surface]) -> list[list[int]]:
+    """The planes of each building whose coverage is limited."""
+    if not any(map(limits_coverage, surfaces)):
+        return []
+    return [group for group in _buildings(surfaces) if any(limits_coverage(surfaces[index]) for index in group)]
+
+
+def _buildings(surfaces: Sequence[Surface]) -> list[list[int]]:
+    return clusters([surface.outline for surface in surfaces], _TOUCHING)
+
+
+def _joined_edges(surface: Surface, edges: Edges, others: Sequence[Surface]) -> Mask:
+    """The edges across which one can step onto another plane that keeps its half of a path."""
+    joined = np.zeros(len(edges.plan), bool)
+    for other in others:
+        if other is not surface and limits_coverage(other) and other.outline.dwithin(surface.outline, _TOUCHING):
+            step = abs(other.plane.z_at(edges.plan) - surface.plane.z_at(edges.plan)).max(axis=1)
+            joined |= edges.along(other.outline.boundary) & (step < _HIGHEST_STEP)
+    return joined
+
+
 def _residential(surface: Surface, edges: Edges, others: Sequence[Surface], *, wide_ridge: bool) -> Access:
     frame, findings = surface.plane.frame(), []
     setbacks = np.where(edges.kinds == "ridge", (3 if wide_ridge else 1.5) * _FOOT, np.nan)
-    beside = [other for other in others if other is not surface and other.outline.dwithin(surface.outline, 0.1)]
-    joins = merged(other.outline.boundary for other in beside if limits_coverage(other))
     sloping = edges.kinds == "verge"
-    shared = sloping & edges.along(joins)
+    shared = sloping & _joined_edges(surface, edges, others)
     # A path may straddle a hip or a valley, half on each plane.
     setbacks[shared] = 1.5 * _FOOT
     solids = merged(frame.from_plan(solid.outline) for solid in surface.obstacles)
@@ -88,30 +117,42 @@ def _residential(surface: Surface, edges: Edges, others: Sequence[Surface], *, w
     return Access(rule, setbacks, paths, findings=findings)
 
 
-def _commercial(surface: Surface) -> Access:
-    frame = surface.plane.frame()
-    envelope = shapely.oriented_envelope(shapely.Polygon(surface.roof.outline))
+def _commercial(surface: Surface, others: Sequence[Surface], covers: Sequence[BaseGeometry]) -> Access:
+    building = next(group for group in _buildings(others) if others.index(surface) in group)
+    envelope = shapely.oriented_envelope(shapely.GeometryCollection([others[index].outline for index in building]))
     sides = np.hypot(*np.diff(shapely.get_coordinates(envelope)[:3], axis=0).T)
     perimeter = 4 if sides.min() <= 250 * _FOOT + 1e-9 else 6
-    paths, findings = [], []
-    for solid in (solid for solid in surface.obstacles if solid.kind in _ACCESS_KINDS):
-        paths.append(grown(frame.from_plan(solid.outline), 4 * _FOOT))
-        path, clear = _path_to_edge(surface, solid)
-        paths.append(path)
-        if not clear:
+    reached = [solid for solid in surface.obstacles if solid.kind in _ACCESS_KINDS]
+    paths, findings = _paths_to_edge(surface, reached, covers, width=4 * _FOOT)
+    paths += [grown(surface.plane.frame().from_plan(solid.outline), 4 * _FOOT) for solid in reached]
+    settings = surface.settings
+    if "walkway_width" in settings.model_fields_set and settings.walkway_width < 8 * _FOOT - 1e-3:
+        message = "ifc-commercial keeps paths at least 4 ft wide; under 8 ft they also need cut-outs for smoke venting."
+        findings.append(Finding("narrow-paths", "warning", message, "Draw those as keep-outs, or drop walkway_width."))
+    rule = f"ifc-commercial (IFC 2021, 1205.3): {perimeter} ft perimeter, paths within 150 ft, 4 ft to hatches"
+    widths = {"path_spacing": 150 * _FOOT, "path_width": 8 * _FOOT, "least_path_width": 4 * _FOOT}
+    return Access(rule, perimeter * _FOOT, paths, findings=findings, **widths)
+
+
+def _paths_to_edge(
+    surface: Surface, solids: Sequence[Solid], covers: Sequence[BaseGeometry], *, width: float
+) -> tuple[list[BaseGeometry], list[Finding]]:
+    """For each solid, the shortest straight path to the outer edge that crosses no hole, obstacle or cover."""
+    paths: list[BaseGeometry] = []
+    frame, findings = surface.plane.frame(), []
+    flat = frame.from_plan(surface.outline)
+    barriers = [
+        frame.from_plan(shape) for shape in (*covers, *(s.outline for s in surface.obstacles if s not in solids))
+    ]
+    tree = shapely.STRtree([*barriers, *(shapely.Polygon(hole) for hole in flat.interiors)])
+    rim = [shapely.LineString(edge) for edge in edges_of(shapely.Polygon(flat.exterior))]
+    for solid in solids:
+        start = frame.from_plan(solid.outline).centroid
+        lines = sorted((shapely.shortest_line(start, edge) for edge in rim), key=lambda line: line.length)
+        options = [line.buffer(width / 2, cap_style="square") for line in lines]
+        clear = next((path for path in options if not len(tree.query(path, "intersects"))), None)
+        paths.append(clear or options[0])
+        if clear is None:
             message = f"No straight path from '{solid.name}' to the edge of roof '{surface.name}' is clear."
             findings.append(Finding("path-blocked", "warning", message, "Draw one as a walkway."))
-    rule = f"ifc-commercial (IFC 2021, 1205.3): {perimeter} ft perimeter, paths within 150 ft, 4 ft to hatches"
-    return Access(rule, perimeter * _FOOT, paths, path_spacing=150 * _FOOT, path_width=8 * _FOOT, findings=findings)
-
-
-def _path_to_edge(surface: Surface, solid: Solid) -> tuple[BaseGeometry, bool]:
-    """The shortest straight 4 ft path to the outer edge that crosses no hole or other obstacle, if there is one."""
-    frame = surface.plane.frame()
-    flat, start = frame.from_plan(surface.outline), frame.from_plan(solid.outline).centroid
-    barriers = [frame.from_plan(other.outline) for other in surface.obstacles if other.kind not in _ACCESS_KINDS]
-    tree = shapely.STRtree([*barriers, *(shapely.Polygon(hole) for hole in flat.interiors)])
-    lines = [shapely.shortest_line(start, shapely.LineString(e)) for e in edges_of(shapely.Polygon(flat.exterior))]
-    paths = [line.buffer(2 * _FOOT, cap_style="square") for line in sorted(lines, key=lambda line: line.length)]
-    clear = next((path for path in paths if not len(tree.query(path, "intersects"))), None)
-    return clear or paths[0], clear is not None
+    return paths, findings

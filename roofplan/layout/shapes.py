@@ -45,6 +45,11 @@ def grown(shape: BaseGeometry, distance: float) -> BaseGeometry:
     return shape
 
 
+def offset(shape: BaseGeometry, distance: float) -> BaseGeometry:
+    """A shape with its edges moved outwards and its corners kept sharp."""
+    return shape.buffer(distance, join_style="mitre", mitre_limit=20)
+
+
 def outline_of(shape: Shape) -> Polygon:
     """A typed shape as a polygon. A circle's lies just outside it."""
     if shape.outline:
@@ -61,6 +66,11 @@ def edges_of(shape: BaseGeometry) -> Floats:
     points, ring = shapely.get_coordinates(rings, return_index=True)
     edges = np.stack([points[:-1], points[1:]], axis=1)
     return edges[(ring[:-1] == ring[1:]) & (points[:-1] != points[1:]).any(axis=1)]
+
+
+def inward_normals(edges: Floats) -> Floats:
+    run = edges[:, 1] - edges[:, 0]
+    return np.asarray(run[:, ::-1] * [-1, 1] / np.hypot(*run.T)[:, None])
 
 
 def where_positive(shape: BaseGeometry, gradient: Floats, level: float, *, at: Floats) -> BaseGeometry:

@@ -32,6 +32,8 @@ class Surface:
     place: str
     """For error messages."""
     obstacles: tuple[Solid, ...] = ()
+    cut_levels: int | None = None
+    """How deep the search of mixed orientations may go. Default: as deep as it can."""
 
     @property
     def is_flat(self) -> bool:

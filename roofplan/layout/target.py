@@ -1,12 +1,14 @@
 """Which of a full layout's modules to keep for a target count: the best placed, in compact blocks."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from roofplan.layout.result import Ints, Layout, Mask
+from roofplan.layout.result import Ints, Layout, Mask, Modules
 from roofplan.site.frame import Floats
+
+Score = Callable[[Layout], Floats]
 
 _AS_GOOD = 0.02  # positions within this share of each other's score count as equal
 _PRICE_OF_ORDER = 0.005  # the share of the score that a compact block may give up
@@ -36,28 +38,55 @@ class _Places:
     facings: int
 
 
-def choose(layout: Layout, target: int, *, scores: Floats, strings: Strings, min_runs: list[int]) -> Mask:
-    """Exactly `target` of the modules, which must number more than that."""
-    starts = np.searchsorted(layout.modules.roof, np.arange(len(layout.roofs) + 1))
+def cut_to(full: Layout, target: int, *, score: Score, strings: Strings, min_runs: list[int]) -> Layout:
+    """Exactly `target` modules, or all if there are no more. They stand on a plain grid if that is as good."""
+    if target >= full.module_count or target == 0:
+        return full.keeping(np.arange(min(target, full.module_count)))
+
+    def best_of(layout: Layout) -> tuple[Layout, float]:
+        scores = score(layout)
+        kept = _choose(layout, target, scores=scores, strings=strings, min_runs=min_runs)
+        return layout.keeping(kept), float(scores[kept].sum())
+
+    best, worth = best_of(full)
+    if not (grids := _grids_for(best)):
+        return best
+    parts = [grids.get(index) or full.modules.take(full.modules.roof == index) for index in range(len(full.roofs))]
+    plain, plain_worth = best_of(replace(full, modules=Modules.joined(parts)))
+    return plain if plain_worth >= worth * (1 - _PRICE_OF_ORDER) else best
+
+
+def _grids_for(layout: Layout) -> dict[int, Modules]:
+    """By roof, a grid with room for its modules, where these stand out of line."""
+    grids = {}
+    for index, roof in enumerate(layout.roofs):
+        own = layout.modules.centres[layout.modules.roof == index]
+        if roof.on_grid is None or not len(own):
+            continue
+        columns = (own - own[0]) @ roof.row_axes[0] / (roof.rack.along + roof.rack.gap)
+        if abs(columns - columns.round()).max() > 1e-3 and len(grid := roof.on_grid()) >= len(own):
+            grids[index] = grid
+    return grids
+
+
+def _choose(layout: Layout, target: int, *, scores: Floats, strings: Strings, min_runs: list[int]) -> Mask:
+    """Exactly `target` of the modules, which must number at least that."""
     roofs = [
-        _places(layout, index, slice(starts[index], starts[index + 1]), scores, min_runs[index])
-        for index in range(len(layout.roofs))
+        _places(layout, index, scores[layout.modules.roof == index], min_run) for index, min_run in enumerate(min_runs)
     ]
     quotas = _quotas(roofs, target, strings)
     return np.concatenate([_pick(roof, quota, strings.multiple) for roof, quota in zip(roofs, quotas, strict=True)])
 
 
-def _places(layout: Layout, index: int, own: slice, scores: Floats, min_run: int) -> _Places:
-    roof, modules = layout.roofs[index], layout.modules
-    x, y = roof.plane.frame(roof.rack.azimuth).axes @ (modules.centres[own] - roof.plane.origin).T
+def _places(layout: Layout, index: int, scores: Floats, min_run: int) -> _Places:
+    roof, modules = layout.roofs[index], layout.modules.take(layout.modules.roof == index)
+    x, y = roof.row_axes @ (modules.centres - roof.plane.origin).T
     # The modules of one cross-section stand or fall together.
-    _, section = np.unique(modules.row[own] * 2**32 + np.rint(x * 50).astype(np.int64), return_inverse=True)
-    score = (np.bincount(section, scores[own]) / np.bincount(section))[section] if len(x) else x
-    run = np.unique(modules.run[own], return_inverse=True)[1]
+    section = modules.cross_sections(roof.row_axes[0])
+    score = (np.bincount(section, scores) / np.bincount(section))[section] if len(x) else x
     rack = roof.rack
-    return _Places(
-        x, y, modules.row[own], run, score, rack.along + rack.gap, min_run, rack.modules_deep // rack.modules_high
-    )
+    facings = rack.modules_deep // rack.modules_high
+    return _Places(x, y, modules.row, modules.run, score, rack.along + rack.gap, min_run, facings)
 
 
 def _tiers(score: Floats, count: int, among: Floats) -> tuple[Mask, Mask]:

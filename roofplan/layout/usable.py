@@ -28,6 +28,8 @@ class Clearing:
     usable: BaseGeometry
     losses: dict[str, float]
     access: Access
+    shade: BaseGeometry
+    """As seen from above."""
 
 
 def clear_roof(
@@ -40,7 +42,7 @@ def clear_roof(
 ) -> Clearing:
     """`covers` stand over the roof and `shade` falls on it; both are as seen from above."""
     roof, frame, edges = surface.roof, surface.plane.frame(), Edges.of(surface)
-    access = access_for(surface, edges, others, wide_ridge=wide_ridge)
+    access = access_for(surface, edges, others, covers=covers, wide_ridge=wide_ridge)
     # A preset replaces the default setback, but never lessens one that the designer gave.
     setbacks = np.fmax(stated_setbacks(surface, edges), access.setbacks)
     setbacks = np.where(np.isnan(setbacks), roof.setback, setbacks)
@@ -70,7 +72,7 @@ def clear_roof(
         NOTHING if taken[cause].is_empty else areal(taken[cause].intersection(flat))
         for cause in ("keep_outs", "walkways")
     )
-    return Clearing(float(setbacks.min()), inner, keep_outs, walkways, usable, losses, access)
+    return Clearing(float(setbacks.min()), inner, keep_outs, walkways, usable, losses, access, shade)
 
 
 def covers_of(surfaces: Sequence[Surface], neighbours: Sequence[Solid]) -> list[list[Surface | Solid]]:

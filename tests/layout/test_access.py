@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 import shapely
 
+from roofplan import lay_out
 from tests.layout.soundness import assert_sound, laid_out
-from tests.support import codes, rectangle
+from tests.support import codes, make_site, rectangle
 
 FOOT = 0.3048
 PATTERNS = pytest.mark.parametrize("pattern", ["rows", "grid"])
@@ -134,3 +135,47 @@ def test_a_low_slope_is_exempt():
     layout = laid_out(rectangle(14, 6), roof={"slope": "2:12", "facing": 180}, rules="ifc-residential")
     assert "exempt" in layout.roofs[0].rule
     assert layout.roofs[0].walkways.is_empty
+
+
+@pytest.mark.parametrize("target", [{}, {"modules": 30}])
+def test_another_building_does_not_count_towards_a_houses_roof_area(target):
+    barn = {"outline": rectangle(30, 20, 100), "keep_out": [{"outline": rectangle(30, 20, 100)}]}
+    roofs = [{"outline": rectangle(14, 9), "shape": "gable", "slope": 30, "setback": 0.2}, barn]
+    layout = lay_out(make_site(roof=roofs, layout={"rules": "ifc-residential"} | target))
+    assert array_of(layout).area > 0.33 * 126
+    assert ridge_clearance(layout) >= 3 * FOOT - 1e-5
+    assert "36 in from" in layout.roofs[0].rule
+
+
+def test_each_house_keeps_the_ridge_setback_that_suits_it():
+    gable = {"shape": "gable", "slope": 30, "setback": 0.2}
+    roofs = [gable | {"outline": rectangle(14, 9)}, gable | {"outline": rectangle(14, 3.5, 50)}]
+    layout = lay_out(make_site(roof=roofs, layout={"rules": "ifc-residential"}))
+    assert ["36 in from" in roof.rule for roof in layout.roofs] == [True, True, False, False]
+    assert (layout.modules.roof >= 2).sum() == 9
+
+
+def test_a_path_does_not_straddle_a_step_between_two_roofs():
+    plane = {"slope": 30, "facing": 180, "setback": 0.1}
+    roofs = [plane | {"outline": rectangle(8, 5, x), "height": z} for x, z in ((0, 6), (8, 3))]
+    upper = lay_out(make_site(roof=roofs, layout={"rules": "ifc-residential"})).roofs[0]
+    left, _, right, _ = upper.usable.bounds
+    assert max(left, 8 - right) >= 3 * FOOT - 1e-5
+
+
+def test_an_escape_window_keeps_its_path_on_a_low_slope():
+    window = {"outline": rectangle(0.6, 0.2, 6, 2.4), "kind": "escape-window"}
+    layout = laid_out(rectangle(14, 9), roof={"obstacle": [window]}, rules="ifc-residential", mounting="flush")
+    assert array_of(layout).distance(shapely.LineString([(6.3, 0), (6.3, 2.4)])) >= 1.5 * FOOT - 1e-5
+
+
+def test_the_commercial_perimeter_goes_by_the_whole_building():
+    roofs = [{"outline": rectangle(80, 40, 0, y)} for y in (0, 40)]
+    layout = lay_out(make_site(roof=roofs, layout={"rules": "ifc-commercial", "mounting": "flush"}))
+    assert [roof.setback for roof in layout.roofs] == pytest.approx([6 * FOOT] * 2)
+
+
+def test_a_commercial_path_is_never_under_four_feet():
+    layout = laid_out(rectangle(60, 9), rules="ifc-commercial", walkway_width=0.6, tilt=5)
+    assert len(blocks(layout, 0, 4 * FOOT)) == 2
+    assert "narrow-paths" in codes(layout.findings)

@@ -89,3 +89,18 @@ def test_a_score_keeps_the_best_positions():
     site = make_site(roof=[{"outline": rectangle(30, 20)}], layout={"tilt": 10})
     layout = lay_out(site, target=20, score=lambda full: np.where(full.modules.centres[:, 0] > 22, 1.0, 0.8))
     assert layout.modules.centres[:, 0].min() > 22
+
+
+def test_a_target_with_room_to_spare_stands_on_a_grid():
+    turned = [[0, 0], [28, 10], [22, 27], [-6, 17]]
+    layout, full = laid_out(turned, modules=50), laid_out(turned)
+    columns, rows = (np.unique(layout.modules.corners[:, 0, axis].round(5)) for axis in (0, 1))
+    assert np.diff(columns) == pytest.approx(1.742, abs=1e-4)
+    assert np.diff(rows) == pytest.approx(layout.roofs[0].rack.pitch, abs=1e-4)
+    assert (layout.module_count, layout.capacity) == (50, full.module_count)
+
+
+def test_orientations_are_mixed_only_where_that_gains():
+    # 3 × 1.742 by 2 × 1.154 m inside the setback: six in landscape fill it.
+    layout = laid_out(rectangle(6.21, 3.29), mounting="flush", orientation="mixed")
+    assert (layout.module_count, layout.roofs[0].rack.orientation) == (6, "landscape")

@@ -131,3 +131,14 @@ def test_impossible_racks_are_refused(layout, words):
 def test_too_many_modules_are_refused_before_packing():
     with pytest.raises(InputError, match="limit is 2,000,000"):
         laid_out(rectangle(3000, 3000), **FLUSH)
+
+
+def test_a_tall_rack_on_a_slope_does_not_cost_a_low_one_its_room():
+    tank = {"outline": rectangle(2, 2, 7, 5), "height": 1.5}
+    roof = {"slope": 12, "facing": 20, "obstacle": [tank]}
+    low, best = (
+        laid_out(rectangle(16, 14), roof=roof, mounting="tilted", orientation=each, hours="noon").roofs[0]
+        for each in ("landscape", "best")
+    )
+    assert best.capacity >= low.capacity
+    assert best.rack.orientation == "portrait" or best.shadows.area == pytest.approx(low.shadows.area)

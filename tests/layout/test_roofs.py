@@ -6,6 +6,7 @@ import shapely
 from shapely import affinity
 
 from roofplan import InputError, lay_out
+from roofplan.layout.building import roof_faces
 from tests.layout.soundness import assert_sound, laid_out
 from tests.support import codes, make_site, rectangle
 
@@ -15,6 +16,14 @@ NOON_SHADOW = 1 / math.tan(math.radians(90 - 40 - 23.445))
 
 def plan_areas(layout):
     return {roof.name: round(roof.outline.area, 2) for roof in layout.roofs}
+
+
+def assert_planes_meet(layout):
+    for one in layout.roofs:
+        for other in layout.roofs:
+            points = shapely.get_coordinates(one.outline)
+            joint = points[shapely.dwithin(other.outline, shapely.points(points), 2e-3)]
+            assert one.plane.z_at(joint) == pytest.approx(other.plane.z_at(joint), abs=0.01)
 
 
 def test_a_hip_roof_is_two_trapezoids_and_two_triangles():
@@ -39,17 +48,81 @@ def test_an_l_shaped_house_is_covered_once_by_planes_that_meet(shape, planes, tu
     layout = laid_out(corners.tolist(), roof={"shape": shape, "slope": 35})
     assert len(layout.roofs) >= planes
     assert sum(plan_areas(layout).values()) == pytest.approx(164, abs=0.1)
-    for one in layout.roofs:
-        for other in layout.roofs:
-            points = shapely.get_coordinates(one.outline)
-            joint = points[shapely.dwithin(other.outline, shapely.points(points), 1e-4)]
-            assert one.plane.z_at(joint) == pytest.approx(other.plane.z_at(joint), abs=0.01)
+    assert_planes_meet(layout)
     assert_sound(layout)
 
 
-def test_a_footprint_of_no_plain_shape_is_refused():
+@pytest.mark.parametrize(("shape", "planes"), [("hip", 6), ("gable", 4)])
+def test_a_house_with_a_skew_wing_is_covered_by_planes_that_meet(shape, planes):
+    corners = [(0, 0), (16, 0), (19, 14), (13, 15.3), (11.4, 8), (0, 8)]
+    layout = laid_out(corners, roof={"shape": shape, "slope": 35})
+    assert len(layout.roofs) == planes
+    assert sum(plan_areas(layout).values()) == pytest.approx(shapely.Polygon(corners).area, abs=0.05)
+    assert_planes_meet(layout)
+    # The main wing is 8 m wide, so its ridge stands 4 tan 35° high.
+    assert max(roof.plane.lift(np.array(roof.outline.exterior.coords))[:, 2].max() for roof in layout.roofs) == (
+        pytest.approx(2.80, abs=0.01)
+    )
+
+
+def test_a_hip_roof_goes_round_a_skew_courtyard():
+    roof = {"shape": "hip", "slope": 30, "holes": [[(6, 6), (13, 7), (11, 12)]]}
+    layout = laid_out(rectangle(20, 18), roof=roof)
+    assert sum(plan_areas(layout).values()) == pytest.approx(360 - 18.5, abs=0.05)
+    assert_planes_meet(layout)
+
+
+def test_no_plane_of_a_surveyed_rectangle_is_lost():
+    random = np.random.default_rng(0)
+    for turn in random.uniform(0, 90, 150):
+        corners = np.array(affinity.rotate(shapely.box(0, 0, 12, 10), turn).exterior.coords)[:4]
+        assert len(roof_faces(shapely.Polygon(corners + random.normal(0, 0.01, (4, 2))), gable=False)) == 4
+
+
+def test_a_gable_roof_with_no_plain_end_is_refused():
     with pytest.raises(InputError, match="type each plane"):
-        laid_out([(0, 0), (10, 0), (10, 9), (5, 4), (0, 9)], roof={"shape": "hip", "slope": 30})
+        laid_out([(0, 0), (10, 4), (20, 0), (10, 16)], roof={"shape": "gable", "slope": 30})
+
+
+def test_an_edge_setback_holds_where_a_wall_has_a_corner_half_way():
+    roof = {"shape": "hip", "slope": 60, "setbacks": {"edges": {"0": 2}}}
+    south = laid_out([(0, 0), (7, 0), (14, 0), (14, 8), (0, 8)], roof=roof).roofs
+    assert next(r for r in south if r.plane.facing == 180).inside_setback.bounds[1] == pytest.approx(1, abs=1e-3)
+
+
+def test_a_rack_in_the_shade_of_the_next_roofs_goes_whole():
+    roofs = [{"outline": rectangle(9, 8, x, y), "setback": 0, "height": z} for x, y, z in ((0, 0, 0), (9, 1, 0.4))]
+    layout = lay_out(make_site(roof=roofs, layout={"mounting": "east-west", "tilt": 30, "min_run": 1}))
+    assert all(roof.capacity % 2 == 0 for roof in layout.roofs)
+
+
+@pytest.mark.parametrize(
+    ("roof", "layout", "word"),
+    [
+        ({"slope": 30, "facing": 180}, {"azimuth": 150}, "azimuth"),
+        ({"slope": 30, "facing": 180}, {"modules_high": 2}, "modules_high"),
+        ({"slope": 30, "facing": 180, "tilt": 10}, {}, "tilt"),
+        ({"slope": 30, "shape": "hip", "facing": 90}, {}, "facing"),
+        ({"slope": 30, "shape": "hip", "ridge_azimuth": 0}, {}, "ridge_azimuth"),
+        ({"facing": 135}, {}, "facing"),
+        ({"setbacks": {"ridge": 1}}, {}, "setbacks.ridge"),
+        ({}, {"obstacle_hours": "none"}, "obstacle_hours"),
+        ({}, {"pitch": 4, "row_gap": 1}, "row_gap"),
+        ({}, {"thermal_break": 0.5}, "thermal_break"),
+        ({}, {"walkway_width": 1}, "walkway_width"),
+        ({}, {"sprinklers": True}, "sprinklers"),
+        ({"keep_out": [{"outline": rectangle(1, 1, 50, 50)}]}, {}, "Keep-out 1"),
+        ({"walkway": [{"path": [[50, 0], [50, 9]]}]}, {}, "Walkway 1"),
+    ],
+)
+def test_what_cannot_be_used_is_named(roof, layout, word):
+    findings = laid_out(rectangle(9, 6), roof=roof, **layout).findings
+    assert [f.message.startswith(word) for f in findings if f.code in ("key-unused", "off-the-roof")] == [True]
+
+
+def test_a_shared_key_that_one_roof_uses_is_not_called_unused():
+    roofs = [{"outline": rectangle(9, 6)}, {"outline": rectangle(9, 6, 30), "slope": 30, "facing": 180}]
+    assert "key-unused" not in codes(lay_out(make_site(roof=roofs, layout={"tilt": 12, "azimuth": 170})).findings)
 
 
 def test_setbacks_by_kind_of_edge_and_by_index():

@@ -30,8 +30,8 @@ class _Strips:
     rows: list[list[float]]
 
 
-def pack_mixed(region: BaseGeometry, slot: Slot) -> Runs:
-    """A search, not an optimum. `slot.gap` holds both ways, and `min_run` counts along a strip."""
+def pack_mixed(region: BaseGeometry, slot: Slot, *, levels: int | None = None) -> Runs:
+    """A search, not an optimum, of at most `levels` of cuts. The gap holds both ways; `min_run` is along a strip."""
     kinds = [
         Slot(width, depth, slot.gap, depth + slot.gap, slot.min_run)
         for width, depth in ((slot.width, slot.depth), (slot.depth, slot.width))
@@ -44,7 +44,7 @@ def pack_mixed(region: BaseGeometry, slot: Slot) -> Runs:
         middle = np.reshape(piece.bounds, (2, 2)).mean(axis=0)
         mirror = np.where(shapely.get_coordinates(piece.centroid)[0] > middle + 1e-4, -1, 1)
         piece = shapely.transform(piece, mirror.__mul__)
-        for part in _Search(kinds, piece).best_parts(piece, 0):
+        for part in _Search(kinds, piece, levels).best_parts(piece, 0):
             boxes.append(_centres(_best_strips(part, kinds), kinds) * [*mirror, 1])
     return _as_runs(np.concatenate(boxes), kinds)
 
@@ -52,12 +52,12 @@ def pack_mixed(region: BaseGeometry, slot: Slot) -> Runs:
 class _Search:
     """Straight cuts through one piece of roof, the most promising followed deeper."""
 
-    def __init__(self, kinds: list[Slot], whole: BaseGeometry) -> None:
+    def __init__(self, kinds: list[Slot], whole: BaseGeometry, levels: int | None) -> None:
         self._kinds = kinds
         self._totals: dict[bytes, int] = {}
         # Cuts gain a few slots whatever the size, so a large or intricate piece is searched less deeply.
         effort = _most(whole, kinds[0]) + 10 * shapely.get_num_coordinates(whole)
-        self._followed = _CUTS_FOLLOWED[: sum(effort < limit for limit in _EFFORT_FOR_DEPTH)]
+        self._followed = _CUTS_FOLLOWED[: sum(bool(effort < limit) for limit in _EFFORT_FOR_DEPTH)][:levels]
 
     def best_parts(self, piece: BaseGeometry, depth: int) -> list[BaseGeometry]:
         best, kinds = [piece], self._kinds
