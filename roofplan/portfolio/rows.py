@@ -84,7 +84,9 @@ def _with_target(site: Site, task: Task, entry: Entry) -> Site:
     if not 0 <= number < 1e9 or (key == "modules" and not number.is_integer()):
         wanted = "a whole number of modules" if key == "modules" else "kWp, with a decimal point"
         raise InputError(f"property '{column}'", f"{value!r} is no target.", f"Give {wanted}.")
-    target = {"modules": None, "kwp": None} | {key: (int(number) if key == "modules" else number) or None}
+    if not number:
+        return site
+    target = {"modules": None, "kwp": None} | {key: int(number) if key == "modules" else number}
     return site.model_copy(update={"layout": site.layout.model_copy(update=target)})
 
 

@@ -4,7 +4,7 @@ import hashlib
 import json
 import os
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing
 from dataclasses import dataclass, field
 from functools import partial
@@ -15,7 +15,7 @@ from typing import Any
 from roofplan import __version__
 from roofplan.portfolio.rows import COLUMNS, Outcome, Task, work
 from roofplan.portfolio.workers import Chunk, run_chunks
-from roofplan.readers.portfolio import BuildingSettings, Portfolio
+from roofplan.readers.portfolio import BuildingSettings, Entry, Portfolio
 from roofplan.site.findings import Assumption, Progress, no_progress
 from roofplan.writers.folder import file_name, staged
 from roofplan.writers.ledger import Ledger
@@ -95,7 +95,8 @@ def _chunk_size(task: Task) -> int:
 
 
 def _chunks(portfolio: Portfolio, ledger: Ledger, size: int) -> Iterator[Chunk]:
-    waiting = ((number, entry) for number, entry in enumerate(portfolio.entries) if number not in ledger)
+    entries: Iterable[Entry] = portfolio.entries
+    waiting = ((number, entry) for number, entry in enumerate(entries) if number not in ledger)
     while chunk := list(islice(waiting, size)):
         yield chunk
 

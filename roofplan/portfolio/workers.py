@@ -89,6 +89,7 @@ def _processes(jobs: int) -> Iterator[Pool]:
         os.environ.setdefault(name, "1")  # the workers already fill the cores
     executor = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), initializer=_follow_parent)
     try:
+        _start_deaf(executor, jobs)
         yield Pool(executor, jobs, BrokenProcessPool)
     except BaseException:
         for child in multiprocessing.active_children():
@@ -96,6 +97,18 @@ def _processes(jobs: int) -> Iterator[Pool]:
         raise
     finally:
         executor.shutdown(cancel_futures=True)
+
+
+def _start_deaf(executor: Executor, jobs: int) -> None:
+    """Start the workers with Ctrl-C blocked: they import for a second or so before they can choose to ignore it."""
+    if not hasattr(signal, "pthread_sigmask"):
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        for _ in range(jobs):
+            executor.submit(int)
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _follow_parent() -> None:

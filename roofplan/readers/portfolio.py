@@ -18,6 +18,7 @@ from roofplan.site.racks import SPACING_KEYS, TARGET_KEYS
 _FILE_KEYS = ("file", "catalogue", "meter")
 # A template's roof lends its settings; these describe that one building.
 _ONE_BUILDING = ("name", "outline", "holes", "obstacle", "walkway", "keep_out", "remove", "pin_rows", "feature")
+_ONE_WIRING = ("equipment", "battery_position", "board_position", "combiner_positions")
 
 
 @dataclass(frozen=True)
@@ -47,10 +48,21 @@ class FolderSettings:
     def site(self, entry: "Entry") -> Site:
         assert isinstance(entry, SiteFile)
         own, shared = read_raw_site(entry.path), dict(self.template)
-        roof = next(iter(shared.pop("roof", [])), {})
+        roof = shared.pop("roof")[0]
         if isinstance(own.get("roof"), list):
             own["roof"] = [_beneath(roof, entry) for entry in own["roof"]]
-        return build_site(apply_overrides(_beneath(shared, own), self.overrides), entry.path)
+        location = shared.pop("location", None)
+        tables = _beneath(shared, own)
+        if location is not None and "location" not in own and not self._is_georeferenced(tables, entry.path):
+            tables["location"] = location
+        return build_site(apply_overrides(tables, self.overrides), entry.path)
+
+    def _is_georeferenced(self, tables: dict[str, Any], path: Path) -> bool:
+        if not any(_files_named(tables.get("roof"))):
+            return False
+        with suppress(InputError):  # it wants a location, or else is refused again in a moment
+            return build_site(apply_overrides(tables, self.overrides), path).location is not None
+        return False
 
 
 Entry = Building | SiteFile
@@ -86,12 +98,15 @@ def open_portfolio(path: Path, template: Path | None, overrides: Mapping[str, An
     path, template = path.absolute(), template and template.absolute()
     shared = _anchored(read_raw_site(template), template.parent) if template else {}
     shared.pop("name", None)
+    if isinstance(electrical := shared.get("electrical"), dict):
+        shared["electrical"] = {key: value for key, value in electrical.items() if key not in _ONE_WIRING}
     roofs = [roof for roof in shared.pop("roof", None) or [] if isinstance(roof, dict)]
     roof = {key: value for key, value in (roofs[0] if roofs else {}).items() if key not in (*_ONE_BUILDING, "file")}
     if path.is_dir():
-        return _folder(path, template, shared | {"roof": [roof]}, overrides)
+        return _folder(path, template, shared | {"roof": [roof], "neighbour": _from_files(shared)}, overrides)
     findings: list[Finding] = []
-    given = {"roof": [roof | {"file": str(path)}], "neighbour": _from_files(shared)} if template else {}
+    given: dict[str, Any] = {"roof": [roof | {"file": str(path)}], "neighbour": _from_files(shared)} if template else {}
+    given |= {"electrical": shared["electrical"]} if "electrical" in shared else {}
     site = load_template(template or path, given | dict(overrides))
     buildings = Buildings(site)
     header = next(iter(buildings)).header
@@ -101,7 +116,7 @@ def open_portfolio(path: Path, template: Path | None, overrides: Mapping[str, An
             Finding("own-location", "info", "Each building is placed by its own coordinates, not by [location].")
         )
     named = [*site.origin.inputs, *_files_named(site.model_dump(include={"roof", "neighbour"}))]
-    inputs = [each for file in named for each in (_sidecars(file))]
+    inputs = [each for file in named for each in _sidecars(file)]
     findings += [*buildings.findings, *site.origin.findings]
     return Portfolio(buildings, BuildingSettings(site), _once(inputs), header.census.properties, tuple(findings))
 

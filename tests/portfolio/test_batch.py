@@ -14,6 +14,7 @@ import pytest
 from roofplan import lay_out, load_site
 from roofplan.portfolio.rows import Outcome
 from roofplan.portfolio.workers import run_chunks
+from roofplan.readers.portfolio import open_portfolio
 from tests.support import ROOT, rectangle
 
 DEGREE = 111_319.49  # metres of longitude on the equator; a degree of latitude there is 110,574.3
@@ -96,6 +97,30 @@ def test_a_folder_of_site_files_lies_over_the_template(run):
         ("ok", "0"),
         ("error", ""),
     ]
+
+
+def test_a_folders_sites_keep_their_own_place_and_not_the_templates_tree(run):
+    Path("sites").mkdir()
+    tree = "[[neighbour]]\ncentre = [10, -3]\nradius = 3\nheight = 9"
+    Path("shared.toml").write_text(f"location = {{latitude = 40, longitude = 5}}\nlayout.mounting = 'flush'\n{tree}")
+    roof, surveyed = f"[[roof]]\noutline = {rectangle(20, 12)}", f"[[roof]]\nfile = '../{town(building('x'))}'"
+    for name, text in {"a": roof, "b": f"location.latitude = -33\n{roof}", "c": surveyed}.items():
+        Path(f"sites/{name}.toml").write_text(text)
+    run("batch", "sites", "-o", "out", "--template", "shared.toml", "-j", 1)
+    rows = summary().values()
+    assert [(round(float(row["latitude"])), row["longitude"][:2], row["module_count"]) for row in rows] == [
+        (40, "5.", "96"),
+        (-33, "", "96"),
+        (0, "10", "96"),
+    ]
+
+
+def test_a_templates_equipment_position_is_left_behind(tmp_path):
+    template = tmp_path / "shared.toml"
+    template.write_text("electrical = {equipment = [500, 0], code = 'nec'}")
+    file = town(building("a"), name=tmp_path / "town.geojson")
+    electrical = open_portfolio(file, template, {}).settings.template.electrical
+    assert (electrical.code, "equipment" in electrical.model_fields_set) == ("nec", False)
 
 
 def test_changed_settings_or_inputs_start_afresh(run):
