@@ -4,12 +4,12 @@ Designs are stepped side by side in lanes, and an hour is worked with min and ma
 compiler can put several designs in one vector instruction. Powers are kW over one hour, and so also kWh.
 """
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numba
 import numpy as np
 
+from roofplan.energy.compiled import compiled
 from roofplan.site.frame import Floats
 
 LANES = 64
@@ -58,13 +58,8 @@ class Series(NamedTuple):
     can_sell: Floats
 
 
-def _compiled(function: Callable[..., Any]) -> Any:
-    # No value is ever NaN, which frees min and max to be single instructions. Sums keep their order.
-    options = {"error_model": "numpy", "fastmath": {"nnan", "nsz"}, "nogil": True}
-    try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:  # there is no folder that the cache may be written to
-        return numba.njit(**options)(function)
+# No value is ever NaN, which frees min and max to be single instructions. Sums keep their order.
+_compiled = compiled(error_model="numpy", fastmath={"nnan", "nsz"}, nogil=True)
 
 
 @numba.njit(inline="always")

@@ -112,6 +112,13 @@ def test_the_cec_tables_vdcmax_is_no_limit():
     assert said(site, "cec-inverter-limits")
 
 
+@pytest.mark.parametrize(
+    ("name", "kind"), [("Altenergy Power System Inc.: QS1 [240V]", "micro"), ("SMA America: SB5000US [240V]", None)]
+)
+def test_a_cec_inverter_tested_at_one_modules_voltage_is_a_microinverter(name, kind):
+    assert make_site(inverter={"part": name}).inverter.kind == kind
+
+
 def test_a_catalogue_gives_ratings_prices_and_lives(catalogue):
     site = make_site(catalogue=str(catalogue), module={"part": "stock panel"}, battery={"part": "Rack 3.5"}, cost={})
     assert (site.module.power, site.module.price, site.module.life, site.cost.currency) == (400, 0.2, 28, "EUR")

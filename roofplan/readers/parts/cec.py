@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 _LEAST_CELL_VOC = 0.45
+_ONE_MODULE_VOLTS = 80
 
 
 @cache
@@ -54,5 +55,10 @@ def _module(row: dict[str, str]) -> dict[str, Any]:
 
 def _inverter(row: dict[str, str]) -> dict[str, Any]:
     """Vdcmax, Idcmax and the MPPT range are only the points that it was tested at, so none is taken."""
-    keys = {"power": float(row["Paco"]), "efficiency": round(float(row["Paco"]) / float(row["Pdco"]), 4)}
+    keys: dict[str, Any] = {
+        "power": float(row["Paco"]),
+        "efficiency": round(float(row["Paco"]) / float(row["Pdco"]), 4),
+    }
+    if float(row["Mppt_high"]) <= _ONE_MODULE_VOLTS and keys["power"] < 2000:
+        keys["kind"] = "micro"
     return keys | ({"ac_voltage": float(row["Vac"])} if row["Vac"].isdigit() and int(row["Vac"]) else {})
