@@ -26,7 +26,7 @@ def command(
     from roofplan.site.findings import Assumption
     from roofplan.site.racks import RackSettings
     from roofplan.solar.position import equator_azimuth
-    from roofplan.solar.spacing import floor_finding, level_design_sun, row_pitch
+    from roofplan.solar.spacing import floor_finding, level_design_sun, pole_findings, row_pitch
     from roofplan.writers.sections.notes import notes_sections
 
     given = {"azimuth": azimuth, "hours": hours, "min_sun_altitude": min_sun_altitude}
@@ -55,6 +55,7 @@ def command(
     findings = [floor_finding(sun)] if sun.at_floor and pitch > depth else []
     assumptions = [Assumption("--hours", "9-15")] * (hours is None)
     assumptions += [Assumption("--min-sun-altitude", "10")] * bool(findings and min_sun_altitude is None)
+    findings += pole_findings(lat, facing) if tilt else []
     if as_json:
         rounded = {key: value and round(value, 4) for key, value in figures.items()}
         print_json(rounded | {"shade_free_hours": settings.hours} | notes_sections(findings, assumptions))

@@ -12,7 +12,7 @@ from roofplan.layout.surfaces import Surface, compass_point
 from roofplan.site.findings import Assumption, Finding, assumed
 from roofplan.site.model import Site
 from roofplan.solar.exposure import exposure
-from roofplan.solar.spacing import floor_finding
+from roofplan.solar.spacing import floor_finding, pole_findings
 
 _POOR_EXPOSURE = 0.7
 _MOST_NAMED = 3
@@ -146,6 +146,8 @@ def _facing(site: Site, roof: RoofLayout, surface: Surface, modules: Modules) ->
         message = f"The count leaves part of a rack empty on roof '{roof.name}'."
         yield Finding("part-rack", "info", message, f"Ask for a multiple of {rack.modules_deep}.")
     tilt, azimuth = modules.tilts[0], modules.azimuths[0]
+    if rack.mounting == "tilted" and rack.tilt:
+        yield from pole_findings(site.latitude, rack.azimuth)
     if rack.mounting == "tilted" and tilt and abs((azimuth - rack.azimuth + 180) % 360 - 180) > 1:
         message = (
             f"Rows on roof '{roof.name}' follow its fall, so the modules face {azimuth:.0f}° at {tilt:.1f}° of tilt."

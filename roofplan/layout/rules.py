@@ -77,23 +77,25 @@ def _buildings(surfaces: Sequence[Surface]) -> list[list[int]]:
     return clusters([surface.outline for surface in surfaces], _TOUCHING)
 
 
-def _joined_edges(surface: Surface, edges: Edges, others: Sequence[Surface]) -> Mask:
-    """The edges across which one can step onto another plane that keeps its half of a path."""
-    joined = np.zeros(len(edges.plan), bool)
+def _joined_edges(surface: Surface, edges: Edges, others: Sequence[Surface]) -> tuple[Mask, Mask]:
+    """The edges across which one can step onto another plane under this rule: all along, and for some of the way."""
+    wholly, partly = np.zeros((2, len(edges.plan)), bool)
     for other in others:
         if other is not surface and limits_coverage(other) and other.outline.dwithin(surface.outline, _TOUCHING):
             step = abs(other.plane.z_at(edges.plan) - surface.plane.z_at(edges.plan)).max(axis=1)
-            joined |= edges.along(other.outline.boundary) & (step < _HIGHEST_STEP)
-    return joined
+            met = shapely.intersection(shapely.linestrings(edges.plan), other.outline.buffer(_TOUCHING / 2))
+            wholly |= edges.along(other.outline.boundary) & (step < _HIGHEST_STEP)
+            partly |= (shapely.length(met) > 3 * _FOOT) & (step < _HIGHEST_STEP)
+    return wholly, wholly | partly
 
 
 def _residential(surface: Surface, edges: Edges, others: Sequence[Surface], *, wide_ridge: bool) -> Access:
     frame, findings = surface.plane.frame(), []
     setbacks = np.where(edges.kinds == "ridge", (3 if wide_ridge else 1.5) * _FOOT, np.nan)
     sloping = edges.kinds == "verge"
-    shared = sloping & _joined_edges(surface, edges, others)
+    shared, met = (sloping & joined for joined in _joined_edges(surface, edges, others))
     # A path may straddle a hip or a valley, half on each plane.
-    setbacks[shared] = 1.5 * _FOOT
+    setbacks[met] = 1.5 * _FOOT
     solids = merged(frame.from_plan(solid.outline) for solid in surface.obstacles)
     climbs = edges.flat[:, 1, 1] > edges.flat[:, 0, 1]
     sides = []
@@ -106,7 +108,7 @@ def _residential(surface: Surface, edges: Edges, others: Sequence[Surface], *, w
     if blocked:
         message = f"On roof '{surface.name}' an obstacle stands in the path from eave to ridge on both sides."
         findings.append(Finding("path-blocked", "warning", message, "Draw a clear one as a walkway."))
-    paths = [path, shapely.multilinestrings(edges.flat[shared]).buffer(1.5 * _FOOT, cap_style="square")]
+    paths = [path, shapely.multilinestrings(edges.flat[met]).buffer(1.5 * _FOOT, cap_style="square")]
     for window in (solid for solid in surface.obstacles if solid.kind == "escape-window"):
         left, _, right, top = frame.from_plan(window.outline).bounds
         half_width, middle = max(right - left, 3 * _FOOT) / 2, (left + right) / 2

@@ -104,14 +104,17 @@ def _quotas(roofs: list[_Places], target: int, strings: Strings) -> Ints:
     by_size = np.lexsort((-good, sure == 0))
     by_score = np.argsort([-roof.score.max(initial=-np.inf) for roof in roofs], kind="stable")
     roomy = room >= least
-    quotas = sure * roomy // strings.multiple * strings.multiple
+    # Each face of an east-west rack has strings of its own.
+    whole = strings.multiple * min(roof.facings for roof in roofs if len(roof.x))
+    quotas = sure * roomy // whole * whole
 
     def top_up(limit: Ints, unit: int, order: Ints) -> None:
         for index in order:
             quotas[index] += max(min(limit[index] - quotas[index], target - quotas.sum()), 0) // unit * unit
 
-    top_up(good * roomy, strings.multiple, by_size)
-    top_up(room * roomy, strings.multiple, by_score)
+    for unit in (whole, strings.multiple):
+        top_up(good * roomy, unit, by_size)
+        top_up(room * roomy, unit, by_score)
     for limit in (room * (quotas > 0), room * roomy, room):
         top_up(limit, 1, by_score)
     # Too few for a string move to the roofs in use, or else draw enough from them.

@@ -8,7 +8,10 @@ import numpy as np
 from roofplan.site.errors import InputError
 from roofplan.site.findings import Finding
 from roofplan.site.frame import Floats
+from roofplan.solar.position import equator_azimuth
 from roofplan.solar.window import SunWindow, sun_window
+
+_NEAR_EQUATOR = 10  # degrees of latitude within which either way will do
 
 
 @dataclass(frozen=True)
@@ -76,6 +79,15 @@ def row_pitch(slant: float, tilt: float, *, profile_angle: float) -> float:
     """
     angle = math.radians(tilt)
     return slant * math.cos(angle) + shadow_reach(slant * math.sin(angle), profile_angle=profile_angle)
+
+
+def pole_findings(latitude: float, facing: float) -> list[Finding]:
+    """Rows that look away from the sun pack closely, so a slip in the azimuth passes for a good layout."""
+    ideal = equator_azimuth(latitude)
+    if abs(latitude) < _NEAR_EQUATOR or math.cos(math.radians(facing - ideal)) > -0.5:
+        return []
+    message = f"Rows at azimuth {facing:.0f}° face away from the equator."
+    return [Finding("faces-pole", "warning", message, f"Azimuths run from north: here the equator is at {ideal:.0f}°.")]
 
 
 def floor_finding(sun: DesignSun) -> Finding:

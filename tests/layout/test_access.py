@@ -179,3 +179,11 @@ def test_a_commercial_path_is_never_under_four_feet():
     layout = laid_out(rectangle(60, 9), rules="ifc-commercial", walkway_width=0.6, tilt=5)
     assert len(blocks(layout, 0, 4 * FOOT)) == 2
     assert "narrow-paths" in codes(layout.findings)
+
+
+def test_a_long_verge_keeps_its_half_of_a_path_beside_a_short_one():
+    plane = {"slope": 30, "facing": 180, "setback": 0.1}
+    roofs = [plane | {"outline": outline} for outline in (rectangle(8, 4), [(8, 0), (18, 0), (16, 9), (8, 9)])]
+    roofs.append(plane | {"outline": [(18, 0), (24, 0), (24, 9), (16, 9)]})
+    short, long, _ = lay_out(make_site(roof=roofs, layout={"rules": "ifc-residential"})).roofs
+    assert long.usable.bounds[0] - short.usable.bounds[2] >= 3 * FOOT - 1e-3

@@ -104,3 +104,9 @@ def test_orientations_are_mixed_only_where_that_gains():
     # 3 × 1.742 by 2 × 1.154 m inside the setback: six in landscape fill it.
     layout = laid_out(rectangle(6.21, 3.29), mounting="flush", orientation="mixed")
     assert (layout.module_count, layout.roofs[0].rack.orientation) == (6, "landscape")
+
+
+def test_each_face_of_east_west_racks_gets_whole_strings():
+    roofs = [{"outline": rectangle(12, 9, x)} for x in (0, 30)]
+    layout = lay_out(make_site(roof=roofs, layout={"mounting": "east-west", "modules": 42, "string_length": 7}))
+    assert sorted(np.bincount(layout.modules.roof)) == [14, 28]

@@ -142,3 +142,9 @@ def test_a_tall_rack_on_a_slope_does_not_cost_a_low_one_its_room():
     )
     assert best.capacity >= low.capacity
     assert best.rack.orientation == "portrait" or best.shadows.area == pytest.approx(low.shadows.area)
+
+
+@pytest.mark.parametrize(("latitude", "azimuth", "warned"), [(-34, 180, 1), (48, 0, 1), (-34, 20, 0), (-5, 180, 0)])
+def test_rows_that_face_the_pole_are_warned_of(latitude, azimuth, warned):
+    findings = laid_out(rectangle(9, 6), latitude=latitude, azimuth=azimuth, tilt=10).findings
+    assert [finding.code for finding in findings].count("faces-pole") == warned
