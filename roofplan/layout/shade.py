@@ -15,7 +15,7 @@ from roofplan.layout.shapes import NOTHING, areal, edges_of, merged, polygons, w
 from roofplan.layout.surfaces import Surface
 from roofplan.site.frame import Floats
 from roofplan.solar.shadows import Shadows
-from roofplan.solar.window import sun_window
+from roofplan.solar.window import SunWindow, sun_window
 
 _LEAST_HEIGHT = 1e-3
 
@@ -93,14 +93,26 @@ class Skyline:
         ]
         if not things:
             return NOTHING
-        lit = plane.normal if plane.slope and not rise else None
-        window = sun_window(latitude, hours, settings.min_sun_altitude, lit=lit)
+        windows = _windows(latitude, hours, settings.min_sun_altitude, plane, is_raised=rise > 0)
         # On a slope a rack's top overhangs its foot downhill, so its foot keeps that much further uphill.
         sweep = -rise * plane.normal[:2] / plane.normal[2] ** 2 if plane.slope and rise else None
         lifted = settings.standoff * plane.normal[:2]
         area = shapely.transform(surface.outline, lifted.__add__)
-        shade = _shade_of(things, base, Shadows(window, plane.normal, sweep=sweep), area)
+        shade = merged(_shade_of(things, base, Shadows(window, plane.normal, sweep=sweep), area) for window in windows)
         return areal(shapely.transform(shade, (-lifted).__add__))
+
+
+def _windows(
+    latitude: float, hours: tuple[float, float], floor: float, plane: Plane, *, is_raised: bool
+) -> list[SunWindow]:
+    """The suns that light the plane, and for racks that stand off it, those behind it too.
+
+    The wider window does not stand in for the other: its rim misses the suns that graze the plane.
+    """
+    whole = sun_window(latitude, hours, floor)
+    if not plane.slope or (is_raised and (whole.vectors @ plane.normal > 0).all()):
+        return [whole]
+    return [sun_window(latitude, hours, floor, lit=plane.normal), *[whole] * is_raised]
 
 
 def _shade_of(things: Sequence[Block | Walls], base: Plane, shadows: Shadows, area: BaseGeometry) -> BaseGeometry:

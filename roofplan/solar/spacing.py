@@ -43,9 +43,12 @@ def design_sun(window: SunWindow, *, front: Floats, up: Floats) -> DesignSun:
     `up` is the roof's unit normal; `front` lies in the roof, square to the rows, on the side that they face.
     """
     suns = window.vectors.reshape(-1, 3)
-    profile = np.degrees(np.arctan2(suns @ up, suns @ front))
-    # A sun behind the rows and under the roof's plane lights nothing.
-    profile = np.where(profile < -90, 180, profile)
+    over, ahead = window.vectors @ up, window.vectors @ front
+    profile = np.degrees(np.arctan2(over, ahead))
+    # A sun behind the rows and under the roof's plane lights nothing. But on its way there through the year
+    # it may sink under the plane while still in front, and then its shadows have no end.
+    sinks_in_front = (over[:, ::-1] > 0) & (ahead * over[:, ::-1] > ahead[:, ::-1] * over)
+    profile = np.where((profile < -90) & ~sinks_in_front, 180, profile).ravel()
     worst = int(profile.round(9).argmin())
     east, north, height = suns[worst]
     altitude = math.degrees(math.asin(min(height, 1)))

@@ -6,7 +6,8 @@ import shapely
 from shapely import affinity
 
 from roofplan import InputError, lay_out
-from tests.layout.soundness import assert_sound, laid_out
+from roofplan.solar.position import sun_vector
+from tests.layout.soundness import assert_sound, laid_out, shaded_by_modules, shaded_by_solid
 from tests.support import codes, make_site, rectangle
 
 L_SHAPE = [(0, 0), (40, 0), (40, 15), (18, 15), (18, 32), (0, 32)]
@@ -148,3 +149,21 @@ def test_a_tall_rack_on_a_slope_does_not_cost_a_low_one_its_room():
 def test_rows_that_face_the_pole_are_warned_of(latitude, azimuth, warned):
     findings = laid_out(rectangle(9, 6), latitude=latitude, azimuth=azimuth, tilt=10).findings
     assert [finding.code for finding in findings].count("faces-pole") == warned
+
+
+def test_a_sun_that_grazes_the_roof_between_the_solstices_is_not_missed():
+    # At 15 h the sun is over this roof in June and under it in December, and grazes it on the rows' high side.
+    roof = {"slope": 35, "facing": 90}
+    layout = laid_out(rectangle(12, 12), latitude=52, roof=roof, mounting="tilted", tilt=5, azimuth=135)
+    assert not shaded_by_modules(layout, np.array([-0.681, -0.371, 0.632]))
+    assert "no-pitch" in codes(layout.findings)
+
+
+def test_an_obstacles_shadow_from_a_grazing_sun_spares_raised_racks():
+    vent = rectangle(1, 1, 5, 5)
+    roof = {"slope": 37.7, "facing": 318.8, "obstacle": [{"outline": vent, "height": 1}]}
+    rack = {"mounting": "tilted", "tilt": 27.4, "azimuth": 88.4, "hours": "10-14"}
+    layout = laid_out(rectangle(11, 10), latitude=54.5, roof=roof, **rack)
+    top = layout.roofs[0].obstacles[0].top
+    for sun in sun_vector(54.5, np.linspace(-23.4, 23.4, 25)[:, None], np.linspace(10, 14, 9)).reshape(-1, 3):
+        assert sun @ layout.roofs[0].plane.normal < 0.01 or not shaded_by_solid(layout, sun, shapely.Polygon(vent), top)
