@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import click
 
-from roofplan.cli.layout_text import count_of
 from roofplan.cli.options import json_option, only_option, output_option, site_options
 from roofplan.cli.terminal import print_assumptions, print_findings, print_headline, print_json, progress_bar
+from roofplan.site.wording import counted
 from roofplan.writers import PLAN_OUTPUTS
 
 if TYPE_CHECKING:
@@ -84,13 +84,13 @@ def _headline(totals: "Totals") -> str:
         (totals.statuses["skipped"], "skipped"),
     ]
     rest = "".join(f"; {count:,} {what}" for count, what in others if count)
-    return f"{count_of(totals.statuses['ok'], 'building')}: {count_of(totals.modules, 'module')}, {totals.kwp:,.1f} kWp{rest}."
+    return f"{counted(totals.statuses['ok'], 'building')}: {counted(totals.modules, 'module')}, {totals.kwp:,.1f} kWp{rest}."
 
 
 def _print_notes(totals: "Totals") -> None:
     if totals.discarded:
         click.echo("info: The settings or inputs have changed since the last run here, so it started afresh.", err=True)
     if totals.resumed:
-        click.echo(f"info: Resumed: {count_of(totals.resumed, 'building')} came from the last run here.", err=True)
+        click.echo(f"info: Resumed: {counted(totals.resumed, 'building')} came from the last run here.", err=True)
     for error in totals.first_errors:
         click.echo(f"warning: {error}", err=True)

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from roofplan.cli.options import Number, json_option, set_option
+from roofplan.cli.options import Length, Number, json_option, set_option
 from roofplan.cli.terminal import finish, print_assumptions, print_headline, print_json, print_table
 
 if TYPE_CHECKING:
@@ -12,18 +12,6 @@ if TYPE_CHECKING:
     from roofplan.site.electrical import CableKind, ElectricalSettings
 
 _KINDS = click.Choice(["battery", "string", "array", "ac"], case_sensitive=False)
-
-
-def _metres(ctx: click.Context, param: click.Parameter, text: str) -> float:
-    from roofplan.site.units import to_metres
-
-    try:
-        metres = to_metres(text)
-    except ValueError as error:
-        raise click.BadParameter(str(error)) from None
-    if not 0 < metres <= 20_000:
-        raise click.BadParameter(f"{text} is not a cable's length. Give more than 0 and at most 20 km.")
-    return metres
 
 
 def _fraction(ctx: click.Context, param: click.Parameter, text: str | None) -> float | None:
@@ -39,7 +27,7 @@ def _fraction(ctx: click.Context, param: click.Parameter, text: str | None) -> f
 @click.option("--voltage", type=Number(1, 50_000), required=True, metavar="V", help="Line to line if three-phase.")
 @click.option("--current", type=Number(0.001, 1e6), metavar="A", help="The working current.")
 @click.option("--power", type=Number(0.001, 1e9), metavar="W", help="The load, in place of --current.")
-@click.option("--length", required=True, callback=_metres, metavar="LENGTH", help='One way: metres, or as "30 ft".')
+@click.option("--length", required=True, type=Length(20_000), help='One way: metres, or as "30 ft".')
 @click.option("--drop", callback=_fraction, metavar="0.03|3%", help="The most voltage drop. Default: 3%.")
 @click.option("--kind", type=_KINDS, help="String and array are solar cable on a roof. Default: battery (any DC).")
 @click.option("--phases", type=click.Choice(["1", "3"]), help="For an AC cable.")

@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from roofplan.cli.layout_text import count_of, feasibility_rows, layout_rows, print_remedies
+from roofplan.cli.layout_text import feasibility_rows, layout_rows, print_remedies
 from roofplan.cli.options import input_argument, json_option, output_option, site_options
 from roofplan.cli.terminal import finish, print_assumptions, print_headline, print_json, print_table, progress_bar
+from roofplan.site.wording import counted
 
 if TYPE_CHECKING:
     from roofplan.layout.feasibility import Feasibility
@@ -51,7 +52,7 @@ def command(path: Path, overrides: dict[str, Any], output: Path | None, as_json:
 
 def _verdict(feasibility: "Feasibility", power: float) -> str:
     def sized(count: int) -> str:
-        return f"{count_of(count, 'module')} ({count * power / 1000:,.2f} kWp)"
+        return f"{counted(count, 'module')} ({count * power / 1000:,.2f} kWp)"
 
     if feasibility.target is None or feasibility.margin is None:
         return f"there is room for {sized(feasibility.capacity)}."

@@ -8,6 +8,7 @@ import click
 
 from roofplan.cli.options import Number, json_option, set_option
 from roofplan.cli.terminal import print_findings, print_headline, print_json, print_table
+from roofplan.site.wording import counted
 
 if TYPE_CHECKING:
     from roofplan.readers.outlines.summary import Outline, Summary
@@ -91,8 +92,8 @@ def _print_part(path: Path, as_json: bool) -> None:
 def _print_summary(summary: "Summary", everything: bool) -> None:
     unit, layers = "m²" if summary.units else "units²", summary.layers
     count = sum(map(len, layers.values()))
-    others = "".join(f", {_counted(number, kind)}" for kind, number in summary.others.items())
-    print_headline(f"{summary.file.path.name}: {summary.file.format}, {_counted(count, 'outline')}{others}")
+    others = "".join(f", {counted(number, kind)}" for kind, number in summary.others.items())
+    print_headline(f"{summary.file.path.name}: {summary.file.format}, {counted(count, 'outline')}{others}")
     click.echo(_coordinates(summary))
     ranked = sorted(layers.items(), key=lambda layer: -sum(outline.area for outline in layer[1]))
     rows = [(name, f"{len(own):,}", _area(sum(outline.area for outline in own))) for name, own in ranked]
@@ -151,7 +152,3 @@ def _pitch(outline: "Outline") -> str:
 
 def _area(area: float) -> str:
     return f"{area:,.1f}" if area >= 10 else f"{area:.3g}"
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"

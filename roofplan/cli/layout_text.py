@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import click
 
 from roofplan.cli.terminal import print_table
+from roofplan.site.wording import counted
 
 if TYPE_CHECKING:
     from roofplan.layout.feasibility import Feasibility
@@ -16,12 +17,8 @@ if TYPE_CHECKING:
 _MOST_ROOFS = 4
 
 
-def count_of(number: int, noun: str, plural: str = "") -> str:
-    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
-
-
 def layout_headline(layout: "Layout", findings: Iterable["Finding"]) -> str:
-    placed = f"{count_of(layout.module_count, 'module')} placed, {layout.kwp:,.2f} kWp"
+    placed = f"{counted(layout.module_count, 'module')} placed, {layout.kwp:,.2f} kWp"
     if layout.target and layout.capacity < layout.target:
         return f"DOES NOT FIT. {placed}: {layout.target - layout.module_count:,} short of {layout.target:,}."
     if any(finding.severity == "error" for finding in findings):
@@ -36,11 +33,11 @@ def layout_rows(layout: "Layout") -> list[tuple[str, str]]:
     ranked = sorted(zip(counts, layout.roofs, strict=True), key=lambda pair: -pair[0])
     shown = min(max(sum(count > 0 for count in counts), 1), _MOST_ROOFS)
     rows = [
-        ("Roof", f"{roof.name}, {roof.area:,.0f} m²: {count_of(count, 'module')}{_rack(roof) if count else ''}")
+        ("Roof", f"{roof.name}, {roof.area:,.0f} m²: {counted(count, 'module')}{_rack(roof) if count else ''}")
         for count, roof in ranked[:shown]
     ]
     if rest := ranked[shown:]:
-        rows.append(("Roof", f"{count_of(len(rest), 'other')}: {count_of(sum(count for count, _ in rest), 'module')}"))
+        rows.append(("Roof", f"{counted(len(rest), 'other')}: {counted(sum(count for count, _ in rest), 'module')}"))
     rules = dict.fromkeys(roof.rule for roof in layout.roofs if roof.rule)
     return rows + [("Rule", f"{rule}. This is no approval.") for rule in rules]
 

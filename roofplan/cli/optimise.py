@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from roofplan.cli.layout_text import count_of, print_written
+from roofplan.cli.layout_text import print_written
 from roofplan.cli.options import json_option, only_option, output_option, set_option, site_argument
 from roofplan.cli.terminal import (
     console,
@@ -17,6 +17,7 @@ from roofplan.cli.terminal import (
     print_table,
     progress_bar,
 )
+from roofplan.site.wording import counted
 
 if TYPE_CHECKING:
     from roofplan.costing.money import Currency
@@ -92,7 +93,7 @@ def _parts(row: dict[str, Any]) -> str:
     notes = {"modules": f"{row['kwp']:,.2f} kWp", "batteries": f"{row['battery_kwh']:,.1f} kWh"}
     notes["generators"] = row["strategy"]
     return ", ".join(
-        count_of(row[key], noun, key) + (f" ({notes[key]})" if key in notes else "")
+        counted(row[key], noun) + (f" ({notes[key]})" if key in notes else "")
         for key, noun in (_PARTS | {"inverters": "inverter"}).items()
         if row[key]
     )
@@ -123,7 +124,7 @@ def _searched(search: dict[str, Any]) -> str:
         ranges.append(f"{len(racks)} racks at {min(tilts):.0f}-{max(tilts):.0f}°")
     how = "all there are" if search["exhaustive"] else "closing in from a coarse grid"
     years = f" in {search['weather_years']} made-up years" if search["weather_years"] > 1 else ""
-    tried = f"{count_of(search['designs_simulated'], 'design')} ({how}){years}"
+    tried = f"{counted(search['designs_simulated'], 'design')} ({how}){years}"
     return f"{', '.join(ranges)}\n{tried}; {search['designs_within_limits']:,} meet the limits"
 
 

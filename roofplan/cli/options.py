@@ -10,6 +10,8 @@ from typing import Any
 
 import click
 
+from roofplan.site.units import to_metres
+
 Command = Callable[..., Any]
 
 
@@ -23,6 +25,24 @@ class Number(click.FloatRange):
         if not math.isfinite(number):
             self.fail(f"{value!r} is not a finite number.", param, ctx)
         return number
+
+
+class Length(click.ParamType):
+    """Metres, or a number with a unit, above zero and up to a limit."""
+
+    name = "length"
+
+    def __init__(self, most: float) -> None:
+        self.most = most
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
+        try:
+            metres = to_metres(str(value))
+        except ValueError as error:
+            self.fail(str(error), param, ctx)
+        if not 0 < metres <= self.most:
+            self.fail(f"{metres:g} m is not above 0 and at most {self.most:,g} m. Give metres, or a unit.", param, ctx)
+        return metres
 
 
 # flag: (site file key, metavar, help)

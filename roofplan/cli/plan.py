@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from roofplan.cli.layout_text import count_of, feasibility_rows, layout_headline, layout_rows
+from roofplan.cli.layout_text import feasibility_rows, layout_headline, layout_rows
 from roofplan.cli.options import json_option, only_option, output_option, site_argument, site_options
 from roofplan.cli.publish import publish
 from roofplan.cli.terminal import print_headline, print_table, progress_bar
+from roofplan.site.wording import counted
 from roofplan.writers import PLAN_OUTPUTS
 
 if TYPE_CHECKING:
@@ -47,7 +48,7 @@ def _print_summary(plan: "Plan") -> None:
         headline = layout_headline(plan.layout, plan.findings)
         rows += [*layout_rows(plan.layout), *feasibility_rows(plan.feasibility)]
     else:
-        headline = f"{count_of(plan.module_count, 'module')}, {plan.sizing.kwp:,.2f} kWp, with no roof laid out."
+        headline = f"{counted(plan.module_count, 'module')}, {plan.sizing.kwp:,.2f} kWp, with no roof laid out."
         headline = "DO NOT BUILD: see the errors below. " * has_error(plan.findings) + headline
     print_headline(f"{plan.site.name}: {headline}")
     rows.append(("Sizing", _sizing_text(plan.sizing)))
@@ -58,12 +59,12 @@ def _print_summary(plan: "Plan") -> None:
 
 def _sizing_text(sizing: "Sizing") -> str:
     counts = [
-        (sizing.batteries, "battery", "batteries"),
-        (sizing.inverters, "inverter", ""),
-        (sizing.controllers, "controller", ""),
-        (sizing.turbines, "turbine", ""),
+        (sizing.batteries, "battery"),
+        (sizing.inverters, "inverter"),
+        (sizing.controllers, "controller"),
+        (sizing.turbines, "turbine"),
     ]
-    parts = ", ".join(count_of(*count) for count in counts if count[0]) or "nothing to size"
+    parts = ", ".join(counted(*count) for count in counts if count[0]) or "nothing to size"
     return f"{parts} ({sizing.method} method" + (f", {sizing.daily_kwh:,.1f} kWh a day)" if sizing.daily_kwh else ")")
 
 
@@ -72,7 +73,7 @@ def _wiring_text(wiring: "Wiring") -> str:
     each = f"{lengths[0]}" if len(lengths) == 1 else f"{lengths[0]}-{lengths[-1]}"
     kind = "controller" if wiring.count("controller") else "inverter"
     return (
-        f"{count_of(len(wiring.strings), 'string')} of {each} on {count_of(wiring.count(kind), kind)}, "
+        f"{counted(len(wiring.strings), 'string')} of {each} on {counted(wiring.count(kind), kind)}, "
         f"worst voltage drop {wiring.worst_drop_percent:.1f} % from module to board"
     )
 
@@ -94,7 +95,7 @@ def _cost_rows(plan: "Plan") -> list[tuple[str, str]]:
     if not (cost := plan.cost):
         return []
     money = cost.currency
-    unpriced = f", without {count_of(len(cost.unpriced), 'unpriced item')}" if cost.unpriced else ""
+    unpriced = f", without {counted(len(cost.unpriced), 'unpriced item')}" if cost.unpriced else ""
     returns = [f"{money.price(cost.per_kwh)} a kWh"] if cost.per_kwh is not None else []
     returns += [_payback(cost.payback_years, cost)] if cost.payback_years is not None else []
     return [

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from roofplan.cli.energy_summary import energy_headline, print_energy
-from roofplan.cli.layout_text import count_of, print_written
+from roofplan.cli.layout_text import print_written
 from roofplan.cli.options import json_option, only_option, output_option, site_argument, site_options
 from roofplan.cli.terminal import finish, print_assumptions, print_headline, print_json, print_table, progress_bar
+from roofplan.site.wording import counted
 
 if TYPE_CHECKING:
     from roofplan.energy.operation import Simulation, Spread
@@ -65,12 +66,13 @@ def _write(plan: "Plan", kinds: Collection[str], folder: Path) -> None:
     if "csv" in kinds:
         write_hourly_csv(plan, folder / "hourly.csv")
     if "png" in kinds:
+        from roofplan.writers.charts import save_chart
         from roofplan.writers.energy_plots import energy_figures
         from roofplan.writers.simulation_plots import simulation_figures
 
         figures = energy_figures(plan.production) if plan.production else {}
         for name, figure in (figures | (simulation_figures(plan.simulation) if plan.simulation else {})).items():
-            figure.savefig(folder / f"{name}.png", dpi=130, metadata={"Software": None})
+            save_chart(figure, folder / f"{name}.png")
 
 
 def _about_energy(plan: "Plan") -> list[Any]:
@@ -98,10 +100,10 @@ def _rows(plan: "Plan", year: "Simulation") -> Iterator[tuple[str, str]]:
     if plan.production:
         yield (
             "Solar",
-            f"{year.pv_kwh:,.0f} kWh from {count_of(plan.module_count, 'module')}, {plan.production.kwp:,.2f} kWp",
+            f"{year.pv_kwh:,.0f} kWh from {counted(plan.module_count, 'module')}, {plan.production.kwp:,.2f} kWp",
         )
     if plan.sizing.turbines:
-        yield "Wind", f"{year.wind_kwh:,.0f} kWh from {count_of(plan.sizing.turbines, 'turbine')}"
+        yield "Wind", f"{year.wind_kwh:,.0f} kWh from {counted(plan.sizing.turbines, 'turbine')}"
     if plan.site.generator and plan.site.generator.sets:
         yield (
             "Generator",
@@ -121,7 +123,7 @@ def _rows(plan: "Plan", year: "Simulation") -> Iterator[tuple[str, str]]:
         f"{year.spilled_kwh:,.0f} kWh spilled" + (f", {lost:,.0f} lost in battery and inverter" if lost > 0.5 else ""),
     )
     if year.unmet_kwh:
-        when = f"{count_of(int((hours.unmet > 0).sum()), 'hour')}, at most {hours.longest_unmet:,} on end"
+        when = f"{counted(int((hours.unmet > 0).sum()), 'hour')}, at most {hours.longest_unmet:,} on end"
         yield "Unmet", f"{year.unmet_kwh:,.1f} kWh ({year.unmet_share:.2%}) in {when}"
     if plan.cost and plan.site.cost and plan.site.cost.energy in (None, "hourly") and plan.cost.per_kwh_with_grid:
         money, whole = plan.cost.currency, "" if plan.site.kind == "off-grid" else ", grid bills included"

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from roofplan.cli import terminal
-from roofplan.cli.layout_text import count_of
 from roofplan.cli.options import json_option, set_option, site_argument
+from roofplan.site.wording import counted
 
 if TYPE_CHECKING:
     from roofplan.site.model import Site
@@ -49,15 +49,13 @@ def _counts(sizing: "Sizing") -> str:
 
     built = f" ({sizing.controllers_built:,} built)" if sizing.controllers_built > sizing.controllers else ""
     parts = (
-        (sizing.modules, "module", "", f" ({figure(sizing.kwp)} kWp)"),
-        (sizing.turbines, "turbine", "", ""),
-        (sizing.batteries, "battery", "batteries", ""),
-        (sizing.inverters, "inverter", "", ""),
-        (sizing.controllers, "controller", "", built),
+        (sizing.modules, "module", f" ({figure(sizing.kwp)} kWp)"),
+        (sizing.turbines, "turbine", ""),
+        (sizing.batteries, "battery", ""),
+        (sizing.inverters, "inverter", ""),
+        (sizing.controllers, "controller", built),
     )
-    return (
-        ", ".join(count_of(count, one, many) + note for count, one, many, note in parts if count) or "nothing to build"
-    )
+    return ", ".join(counted(count, noun) + note for count, noun, note in parts if count) or "nothing to build"
 
 
 def _print_steps(sizing: "Sizing") -> None:

@@ -6,20 +6,26 @@ from typing import Any
 import click
 
 from roofplan.cli.layout_text import hours_text
-from roofplan.cli.options import Number, json_option
+from roofplan.cli.options import Length, Number, json_option
 from roofplan.cli.terminal import print_assumptions, print_findings, print_headline, print_json, print_table
 
 
 @click.command("spacing")
 @click.option("--lat", type=Number(-90, 90), required=True, help="Latitude, north positive.")
 @click.option("--tilt", type=Number(0, 90), required=True, help="Degrees from the horizontal.")
-@click.option("--slant", required=True, metavar="LENGTH", help="The rack's length up its slope.")
+@click.option("--slant", type=Length(50), required=True, help="The rack's length up its slope.")
 @click.option("--azimuth", default="equator", metavar="DEG", help="The way the rows face. Default: the equator.")
 @click.option("--hours", metavar="9-15|noon", help="Solar hours kept free of shade. Default: 9-15.")
 @click.option("--min-sun-altitude", type=Number(1, 60), help="Ignore lower suns. Default: 10.")
 @json_option
 def command(
-    lat: float, tilt: float, slant: str, azimuth: str, hours: str | None, min_sun_altitude: float | None, as_json: bool
+    lat: float,
+    tilt: float,
+    slant: float,
+    azimuth: str,
+    hours: str | None,
+    min_sun_altitude: float | None,
+    as_json: bool,
 ) -> None:
     """Work out the shade-free row pitch on level ground."""
     from roofplan.readers.validation import validate
@@ -33,15 +39,14 @@ def command(
     settings = validate(RackSettings, {key: value for key, value in given.items() if value is not None}, "spacing")
     if settings.azimuth in ("roof", "best"):
         raise click.BadParameter("there is no roof here. Give a compass angle.", param_hint="--azimuth")
-    length = _metres(slant)
     facing = equator_azimuth(lat) if isinstance(settings.azimuth, str) else settings.azimuth
     sun = level_design_sun(lat, facing, settings.hours, settings.min_sun_altitude)
-    pitch = row_pitch(length, tilt, profile_angle=sun.profile_angle)
-    rise, depth = length * math.sin(math.radians(tilt)), length * math.cos(math.radians(tilt))
+    pitch = row_pitch(slant, tilt, profile_angle=sun.profile_angle)
+    rise, depth = slant * math.sin(math.radians(tilt)), slant * math.cos(math.radians(tilt))
     figures: dict[str, Any] = {
         "pitch_m": pitch,
         "gap_m": pitch - depth,
-        "ground_cover_ratio": length / pitch if pitch > 1e-9 else None,
+        "ground_cover_ratio": slant / pitch if pitch > 1e-9 else None,
         "rise_m": rise,
         "depth_m": depth,
         "shadow_length_m": rise / math.tan(math.radians(sun.altitude)),
@@ -64,18 +69,6 @@ def command(
         print_table(_rows(figures), right=[1])
         print_assumptions(assumptions)
     print_findings(findings)
-
-
-def _metres(text: str) -> float:
-    from roofplan.site.units import to_metres
-
-    try:
-        length = to_metres(text)
-    except ValueError as error:
-        raise click.BadParameter(str(error), param_hint="--slant") from None
-    if not 0 < length <= 50:
-        raise click.BadParameter(f"{length:g} m is no rack's length. Give metres, or a unit.", param_hint="--slant")
-    return length
 
 
 def _rows(figures: dict[str, Any]) -> list[tuple[str, str, str]]:

@@ -159,7 +159,8 @@ def _write(cases: Sequence["Case"], folder: Path, only: frozenset[str], *, input
         if "csv" in only:
             write_sweep(cases, scratch / "sweep.csv")
         if "png" in only:
-            from roofplan.writers.cost_charts import save_chart, sweep_figure
+            from roofplan.writers.charts import save_chart
+            from roofplan.writers.cost_charts import sweep_figure
 
             save_chart(sweep_figure(cases), scratch / "sweep.png")
         return sorted(file.name for file in scratch.iterdir())

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from roofplan.site.converters import Controller, Inverter
 from roofplan.site.findings import Severity
+from roofplan.site.wording import counted
 from roofplan.sizing.demand import USUAL_PEAK_OVER_MEAN, Demand
 from roofplan.sizing.methods import Need
 from roofplan.sizing.quantities import FAR_TOO_LARGE, has_generator, is_short
@@ -231,7 +232,7 @@ def _check_controllers(work: Working, bank: Bank, needed: float, isc: float, str
         work.find(
             "controllers-whole-strings",
             "warning",
-            f"Whole strings do not share out over {bank.count:,} controller{'s' * (bank.count != 1)}: "
+            f"Whole strings do not share out over {counted(bank.count, 'controller')}: "
             f"one of {rating:g} A takes {each:,} of "
             f"the {strings:,} strings, so {whole:,} are {'built' if bank.built == whole else 'needed'}.",
             f"A controller of {round_up((each + 1) * per_string):,} A would take one string more.",

@@ -13,9 +13,10 @@ import numpy as np
 from roofplan.site.frame import Floats
 from roofplan.site.hours import DAYS_IN_MONTH
 from roofplan.site.model import Site
+from roofplan.solar.position import declination, sun_vector
 
 _MEAN_DAYS = np.array([17, 47, 75, 105, 135, 162, 198, 228, 258, 288, 318, 344])
-_DECLINATION = np.radians(23.45 * np.sin(2 * np.pi * (284 + _MEAN_DAYS) / 365))[:, None]
+_DECLINATION = np.radians(declination(_MEAN_DAYS))[:, None]
 _HOUR_ANGLE = np.radians(np.arange(-179.5, 180))
 _SOLAR_CONSTANT = 1.367  # kW/m²
 _RACK_KEYS = ("mounting", "tilt", "azimuth")
@@ -109,23 +110,6 @@ def _remembered(ghi: tuple[float, ...], latitude: float, facing: Facing, albedo:
     return on_plane(np.array(ghi), latitude, facing, albedo)
 
 
-def _sun_vector(latitude: float) -> tuple[Floats, Floats, Floats]:
+def _sun_vector(latitude: float) -> Floats:
     """East, north and up, for each month (rows) and each degree of hour angle (columns)."""
-    sin_lat, cos_lat = np.sin(np.radians(latitude)), np.cos(np.radians(latitude))
-    toward_meridian = np.cos(_DECLINATION) * np.cos(_HOUR_ANGLE)
-    return (
-        -np.cos(_DECLINATION) * np.sin(_HOUR_ANGLE),
-        cos_lat * np.sin(_DECLINATION) - sin_lat * toward_meridian,
-        sin_lat * np.sin(_DECLINATION) + cos_lat * toward_meridian,
-    )
-
-
-def _shares(weights: Floats) -> Floats:
-    return weights / weights.sum(axis=1, keepdims=True).clip(1e-12)
-
-
-def _diffuse_share(clearness: Floats, sunset: Floats) -> Floats:
-    """Erbs' monthly correlation, which holds for clearness from 0.3 to 0.8."""
-    held = clearness.clip(0.2, 0.8)
-    short_days, long_days = (-2.137, 4.189, -3.560, 1.391), (-1.821, 3.427, -3.022, 1.311)
-    return np.where(np.degrees(sunset) <= 81.4, np.polyval(short_days, held), np.polyval(long_days, held))
+    return np.moveaxis(sun_vector(latitude, np.degrees(_DECLINATION), 12 + np.degrees(_HOUR_ANGLE) / 15), -1, 0)

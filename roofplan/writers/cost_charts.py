@@ -16,6 +16,7 @@ from roofplan.costing.result import Cost
 from roofplan.costing.sweep import Case
 from roofplan.plan import Plan
 from roofplan.site.frame import Floats
+from roofplan.writers.charts import save_chart
 
 _KIND_COLOURS: dict[Kind, str] = {
     "capital": "#1f4e79",
@@ -36,10 +37,6 @@ _MOST_BAR_LABELS = 40
 def write_cost_chart(plan: Plan, path: Path) -> None:
     assert plan.cost is not None
     save_chart(cost_figure(plan.cost), path)
-
-
-def save_chart(figure: Figure, path: Path) -> None:
-    figure.savefig(path, dpi=130, metadata={"Software": None})
 
 
 def cost_figure(cost: Cost) -> Figure:

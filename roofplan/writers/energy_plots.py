@@ -9,6 +9,7 @@ from matplotlib.ticker import FuncFormatter
 
 from roofplan.energy.harvest import Production
 from roofplan.layout.result import Layout
+from roofplan.writers.charts import titled_figure
 
 _YIELD, _LOSS, _GAIN, _SUN = "#2b6ca3", "#c8553d", "#4c9a63", "#d99a00"
 _LEAST_COLOUR_SPAN = 0.02  # so that differences of no account are not painted as large ones
@@ -91,9 +92,8 @@ def _draw_surroundings(axes: Axes, layout: Layout) -> None:
 
 
 def _sheet(title: str, height: float) -> tuple[Figure, Axes]:
-    figure = Figure(figsize=(8, height), layout="constrained")
+    figure = titled_figure(title, height)
     axes = figure.subplots()
-    figure.suptitle(title, x=0.01, ha="left", fontweight="bold", fontsize=11)
     axes.spines[["top", "right"]].set_visible(False)
     return figure, axes
 

@@ -11,11 +11,10 @@ from matplotlib.figure import Figure
 from roofplan.energy.diode import Curve
 from roofplan.energy.module_study import ModuleStudy
 from roofplan.energy.performance import Performance
+from roofplan.writers.charts import save_chart
 from roofplan.writers.sections.module import module_document
 from roofplan.writers.sections.notes import json_text
 from roofplan.writers.spreadsheet import write_csv
-
-_DPI = 130
 
 
 def write_module_files(study: ModuleStudy, folder: Path, kinds: Collection[str]) -> None:
@@ -24,9 +23,9 @@ def write_module_files(study: ModuleStudy, folder: Path, kinds: Collection[str])
     if "csv" in kinds:
         _write_curves(study.curves, folder / "curves.csv")
     if "png" in kinds:
-        curves_figure(study).savefig(folder / "curves.png", dpi=_DPI)
+        save_chart(curves_figure(study), folder / "curves.png")
         if study.performance:
-            readings_figure(study.performance).savefig(folder / "readings.png", dpi=_DPI)
+            save_chart(readings_figure(study.performance), folder / "readings.png")
 
 
 def _write_curves(curves: Sequence[Curve], path: Path) -> None:

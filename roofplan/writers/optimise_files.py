@@ -33,9 +33,10 @@ def write_optimise_files(result: Recommendation, kinds: Collection[str], scratch
     if "csv" in kinds and result.ranking.priced:
         _write_designs(result.ranking, scratch / "designs.csv")
     if "png" in kinds and result.ranking.priced:
+        from roofplan.writers.charts import save_chart
         from roofplan.writers.optimise_plots import reliability_figure
 
-        reliability_figure(result).savefig(scratch / "cost-reliability.png", dpi=130, metadata={"Software": None})
+        save_chart(reliability_figure(result), scratch / "cost-reliability.png")
 
 
 def _write_designs(ranking: Ranking, path: Path) -> None:

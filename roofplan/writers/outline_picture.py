@@ -16,6 +16,7 @@ from shapely import Polygon
 
 from roofplan.readers.outlines.summary import Outline, Summary
 from roofplan.site.frame import GeoFrame
+from roofplan.writers.charts import save_chart
 
 _COLOURS = ("#4477aa", "#ee6677", "#228833", "#ccbb44", "#66ccee", "#aa3377", "#ee7733", "#009988")
 _MOST_PANELS = 20
@@ -27,7 +28,7 @@ _LABELS_ACROSS = 34
 def write_outline_picture(summary: Summary, path: Path) -> None:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # a layer may be named in any script
-        outlines_figure(summary).savefig(path, dpi=130, metadata={"Software": None})
+        save_chart(outlines_figure(summary), path)
 
 
 def outlines_figure(summary: Summary) -> Figure:

@@ -9,6 +9,7 @@ from matplotlib.ticker import FuncFormatter, PercentFormatter
 from roofplan.energy.operation import Hours, Simulation
 from roofplan.site.frame import Floats
 from roofplan.site.hours import DAYS_IN_MONTH, MONTH_NAMES, MONTH_OF_DAY, monthly_sums
+from roofplan.writers.charts import titled_figure
 
 # field of Hours: (label, colour)
 _SUPPLIES = {
@@ -32,7 +33,7 @@ def simulation_figures(simulation: Simulation) -> dict[str, Figure]:
 
 
 def monthly_figure(hours: Hours) -> Figure:
-    figure = _sheet("Supply by month; below the line, what was sold or spilled", 4)
+    figure = titled_figure("Supply by month; below the line, what was sold or spilled", 4)
     axes = figure.subplots()
     for sign, layers in ((1, _SUPPLIES), (-1, _OUTLETS)):
         base = np.zeros(12)
@@ -51,7 +52,7 @@ def week_figure(hours: Hours) -> Figure:
     first, why = _hardest_week(hours)
     week, clock = slice(first * 24, first * 24 + 169), np.arange(169)
     has_battery = bool(hours.state_of_charge.any())
-    figure = _sheet(f"The week with {why}", 5 if has_battery else 4)
+    figure = titled_figure(f"The week with {why}", 5 if has_battery else 4)
     rows = figure.subplots(1 + has_battery, sharex=True, squeeze=False, height_ratios=(3, 1)[: 1 + has_battery])[:, 0]
 
     def in_week(values: Floats) -> Floats:
@@ -82,7 +83,7 @@ def week_figure(hours: Hours) -> Figure:
 def charge_figure(hours: Hours) -> Figure:
     short = np.flatnonzero(hours.unmet)
     title = f"State of charge: mean {hours.state_of_charge.mean():.0%}, least {hours.state_of_charge.min():.0%}"
-    figure = _sheet(title + ("; red marks unmet load" if len(short) else ""), 3.4)
+    figure = titled_figure(title + ("; red marks unmet load" if len(short) else ""), 3.4)
     axes = figure.subplots()
     by_day = hours.state_of_charge.reshape(365, 24).T
     image = axes.imshow(by_day, origin="lower", aspect="auto", extent=(0, 365, 0, 24), vmin=0, vmax=1)
@@ -111,12 +112,6 @@ def _hardest_week(hours: Hours) -> tuple[int, str]:
 
 def _date(day: int) -> str:
     return f"{day - _FIRST_DAYS[MONTH_OF_DAY[day]] + 1} {MONTH_NAMES[MONTH_OF_DAY[day]]}"
-
-
-def _sheet(title: str, height: float) -> Figure:
-    figure = Figure(figsize=(8, height), layout="constrained")
-    figure.suptitle(title, x=0.01, ha="left", fontweight="bold", fontsize=11)
-    return figure
 
 
 def _finish(axes: Axes, unit: str) -> None:

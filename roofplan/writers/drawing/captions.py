@@ -8,7 +8,7 @@ from roofplan.layout.result import Layout, RoofLayout
 from roofplan.plan import Plan
 from roofplan.site.drawing import Units
 from roofplan.site.findings import worst_first
-from roofplan.writers.drawing.lettering import counted
+from roofplan.site.wording import counted
 from roofplan.writers.drawing.measures import area_text, length_text
 
 DISCLAIMER = "No structural or wind-load design is included. This design carries no approval by any authority."

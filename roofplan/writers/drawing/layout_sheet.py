@@ -4,10 +4,11 @@ from collections.abc import Iterator, Sequence
 
 import shapely
 
+from roofplan.site.wording import counted
 from roofplan.writers.drawing import captions, labels, pens
 from roofplan.writers.drawing.dimensions import Dimensioner
 from roofplan.writers.drawing.frame import Panel, drawing_area, paper_size
-from roofplan.writers.drawing.lettering import SMALL, counted, shortened
+from roofplan.writers.drawing.lettering import SMALL, shortened
 from roofplan.writers.drawing.marks import CENTRE, Box, Lines, Mark, Text
 from roofplan.writers.drawing.measures import SCALES, Scale, length_text
 from roofplan.writers.drawing.room import Room

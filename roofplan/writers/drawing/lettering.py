@@ -50,11 +50,6 @@ def wrapped(text: str, width: float, height: float, *, most: int = 12, bold: boo
     return lines
 
 
-def counted(count: int, noun: str) -> str:
-    plural = noun[:-1] + "ies" if noun.endswith("ry") else noun + "s"
-    return f"{count:,} {noun if count == 1 else plural}"
-
-
 def listed(ids: Sequence[str]) -> str:
     """A range where the numbers run on without a hole, since one with holes would name the wrong parts."""
     numbers = [int(re.sub(r"\D", "", name) or 0) for name in ids]

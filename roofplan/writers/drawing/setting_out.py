@@ -7,8 +7,8 @@ import numpy as np
 import shapely
 
 from roofplan.site.frame import Floats
+from roofplan.site.wording import counted
 from roofplan.writers.drawing.dimensions import Dimensioner, band
-from roofplan.writers.drawing.lettering import counted
 from roofplan.writers.drawing.marks import Box, angle_of, direction
 from roofplan.writers.drawing.measures import dimension_text
 from roofplan.writers.drawing.rows import SAME, RoofRows, Run, at_even_pitch

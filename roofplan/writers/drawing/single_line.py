@@ -7,11 +7,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from roofplan.electrical.result import Cable, Device, String, Wiring
+from roofplan.site.wording import counted
 from roofplan.writers.drawing import captions, pens
 from roofplan.writers.drawing.branches import Branch, branches_of
 from roofplan.writers.drawing.captions import spread
 from roofplan.writers.drawing.frame import Panel, drawing_area, paper_size
-from roofplan.writers.drawing.lettering import SMALL, counted, listed, wrapped
+from roofplan.writers.drawing.lettering import SMALL, listed, wrapped
 from roofplan.writers.drawing.marks import CENTRE, Box, Lines, Mark, Text, Transform, rectangle
 from roofplan.writers.drawing.measures import long_unit
 from roofplan.writers.drawing.subject import Subject

@@ -6,10 +6,10 @@ import numpy as np
 
 from roofplan.electrical.result import Wiring
 from roofplan.site.drawing import Units
+from roofplan.site.wording import counted
 from roofplan.writers.drawing import captions, labels, pens
 from roofplan.writers.drawing.frame import Panel, drawing_area, paper_size
 from roofplan.writers.drawing.layout_sheet import details_of, key_plan, legible_scale
-from roofplan.writers.drawing.lettering import counted
 from roofplan.writers.drawing.marks import Lines, Mark, Text
 from roofplan.writers.drawing.measures import SCALES, rough_text
 from roofplan.writers.drawing.room import Room

@@ -9,10 +9,11 @@ import shapely
 
 from roofplan.electrical.result import Device, Wiring
 from roofplan.site.frame import Floats
+from roofplan.site.wording import counted
 from roofplan.writers.drawing import pens
 from roofplan.writers.drawing.captions import size_text
 from roofplan.writers.drawing.labels import around, label
-from roofplan.writers.drawing.lettering import SMALL, counted, listed
+from roofplan.writers.drawing.lettering import SMALL, listed
 from roofplan.writers.drawing.marks import (
     CENTRE,
     Box,

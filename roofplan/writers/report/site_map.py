@@ -7,8 +7,8 @@ import numpy as np
 from markupsafe import Markup
 
 from roofplan.site.frame import Floats
+from roofplan.site.wording import counted
 from roofplan.writers.drawing import pens, svg
-from roofplan.writers.drawing.lettering import counted
 from roofplan.writers.drawing.marks import Box, Lines
 from roofplan.writers.drawing.picture import picture_of
 from roofplan.writers.drawing.subject import Subject

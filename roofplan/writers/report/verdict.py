@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Literal
 
 from roofplan.plan import Plan
+from roofplan.site.wording import counted
 from roofplan.writers.drawing import captions
-from roofplan.writers.drawing.lettering import counted
 from roofplan.writers.report.blocks import number, percent
 
 

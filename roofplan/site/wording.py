@@ -1,0 +1,7 @@
+"""Phrases that the terminal, the drawings and the report share."""
+
+
+def counted(count: int, noun: str) -> str:
+    """As in "1 module" or "1,200 batteries"."""
+    plural = noun[:-1] + "ies" if noun.endswith("ry") else noun + "s"
+    return f"{count:,} {noun if count == 1 else plural}"
