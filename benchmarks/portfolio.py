@@ -46,8 +46,6 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         count = write_tenfold(district, Path(scratch, "city.geojson"))
         ten = batch(Path(scratch, "city.geojson"), 2)
-    print(
-        f"{count:,} buildings: {one[0]:.1f} s on one process, {two[0]:.1f} s on two: {one[0] / two[0]:.2f} times as fast"
-    )
+    print(f"{count:,} buildings: {one[0]:.1f} s on one process, {two[0]:.1f} s on two: {one[0] / two[0]:.2f}× as fast")
     print(f"{10 * count:,} buildings on two: {ten[0]:.1f} s, {ten[0] / two[0]:.1f} times the time")
     print(f"largest process: {two[1]:.0f} MB, then {ten[1]:.0f} MB: {ten[1] / two[1]:.2f} times the memory")

@@ -84,7 +84,8 @@ def _headline(totals: "Totals") -> str:
         (totals.statuses["skipped"], "skipped"),
     ]
     rest = "".join(f"; {count:,} {what}" for count, what in others if count)
-    return f"{counted(totals.statuses['ok'], 'building')}: {counted(totals.modules, 'module')}, {totals.kwp:,.1f} kWp{rest}."
+    buildings = counted(totals.statuses["ok"], "building")
+    return f"{buildings}: {counted(totals.modules, 'module')}, {totals.kwp:,.1f} kWp{rest}."
 
 
 def _print_notes(totals: "Totals") -> None:

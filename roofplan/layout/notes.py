@@ -5,10 +5,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from roofplan.layout.edges import Edges
 from roofplan.layout.fill import pattern_of
 from roofplan.layout.racks import LONGEST_PITCH, shade_free_pitch
 from roofplan.layout.result import Layout, Modules, RoofLayout, Solid
 from roofplan.layout.surfaces import Surface, compass_point
+from roofplan.layout.usable import SAME_HEIGHT
 from roofplan.site.findings import Assumption, Finding, assumed
 from roofplan.site.model import Site
 from roofplan.solar.exposure import exposure
@@ -28,6 +30,7 @@ def layout_findings(site: Site, layout: Layout, surfaces: Sequence[Surface]) -> 
         if roof.capacity:
             modules = layout.modules.take(layout.modules.roof == index)
             findings += [
+                *_askew(surface),
                 *_spacing(roof, surface),
                 *_facing(site, roof, surface, modules),
                 *_weight(layout, roof, modules),
@@ -42,9 +45,25 @@ def mean_exposure(latitude: float, modules: Modules) -> float:
 
 def overlap_findings(surface: Surface, covers: Sequence[Surface | Solid]) -> Iterator[Finding]:
     for cover in covers:
-        if isinstance(cover, Surface) and None in (cover.roof.height, surface.roof.height):
+        if isinstance(cover, Surface) and (
+            None in (cover.roof.height, surface.roof.height) or _is_level_with(cover, surface)
+        ):
             message = f"Roof '{cover.name}' overlaps roof '{surface.name}', and was taken to be the upper one."
-            yield Finding("roofs-overlap", "warning", message, "Give both their height, or leave one out.")
+            yield Finding("roofs-overlap", "warning", message, "Give each its own height, or leave one out.")
+
+
+def _is_level_with(one: Surface, other: Surface) -> bool:
+    spot = np.array(one.outline.intersection(other.outline).representative_point().coords[0])
+    return bool(abs(one.plane.z_at(spot) - other.plane.z_at(spot)) <= SAME_HEIGHT)
+
+
+def _askew(surface: Surface) -> Iterator[Finding]:
+    """A common slip: the outline is drawn square to the page, and the facing taken from the compass."""
+    if not surface.is_flat and (Edges.of(surface).kinds == "verge").all():
+        message = f"No edge of roof '{surface.name}' is level, so its rows run askew to all of them."
+        yield Finding(
+            "no-level-edge", "warning", message, "Check its facing, and that the outline has y to true north."
+        )
 
 
 def load_per_area(layout: Layout, roof: RoofLayout) -> float | None:

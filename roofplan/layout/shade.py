@@ -11,7 +11,7 @@ from shapely.geometry.base import BaseGeometry
 
 from roofplan.layout.plane import Plane
 from roofplan.layout.result import Modules, Solid
-from roofplan.layout.shapes import NOTHING, areal, edges_of, merged, polygons, where_positive
+from roofplan.layout.shapes import NOTHING, areal, edges_of, grown, merged, polygons, where_positive
 from roofplan.layout.surfaces import Surface
 from roofplan.site.frame import Floats
 from roofplan.solar.shadows import Shadows
@@ -67,9 +67,10 @@ class Skyline:
         things += [Walls(tops) for tops in map(parapet_tops, surfaces) if len(tops)]
         only_for: list[object] = [None] * len(things)
         for surface in surfaces if len(surfaces) > 1 else ():
-            things.append(Block(surface.outline, surface.plane))
+            blocks = [Block(surface.outline, surface.plane), *_flush_array(surface)]
+            things += blocks
             # A roof of unknown height is known only to stand over its own planes.
-            only_for.append(surface.roof if surface.roof.height is None else None)
+            only_for += [surface.roof if surface.roof.height is None else None] * len(blocks)
         return cls(things, only_for)
 
     def shade_on(self, surface: Surface, latitude: float, *, rise: float) -> BaseGeometry:
@@ -147,6 +148,16 @@ def rack_tops(modules: Modules, plane: Plane) -> Walls:
     edge = ends[:, [0, 1, 4, 5] if front_is_high else [2, 3, 6, 7]]
     order = np.einsum("rcx,rx->rc", edge, edge[:, 1] - edge[:, 0]).argsort(axis=1)
     return Walls(np.take_along_axis(edge, order[:, [0, -1], None], axis=1))
+
+
+def _flush_array(surface: Surface) -> list[Block]:
+    """Wherever flush modules may lie, the roof is higher by their standoff."""
+    plane, frame = surface.plane, surface.plane.frame()
+    inner = frame.to_plan(grown(frame.from_plan(surface.outline), -surface.roof.setback))
+    if surface.mounting != "flush" or inner.is_empty:
+        return []
+    lift = surface.settings.standoff * plane.normal
+    return [Block(shapely.transform(inner, lift[:2].__add__), replace(plane, origin=plane.origin + lift))]
 
 
 def _level(solid: Solid) -> Plane:

@@ -14,7 +14,7 @@ from roofplan.layout.shapes import NOTHING, areal, grown, merged, outline_of
 from roofplan.layout.surfaces import Surface
 
 _LEAST_OVERLAP = 0.01  # m²; survey data overlaps by slivers
-_SAME_HEIGHT = 1e-3
+SAME_HEIGHT = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,6 +91,6 @@ def covers_of(surfaces: Sequence[Surface], neighbours: Sequence[Solid]) -> list[
         spot = shapely.get_coordinates(overlap.representative_point())[0]
         above = float((other.top if isinstance(other, Solid) else other.plane.z_at(spot)) - roof.plane.z_at(spot))
         is_smaller = (round(other.outline.area, 6), upper) < (round(roof.outline.area, 6), lower)
-        if above > _SAME_HEIGHT or (abs(above) <= _SAME_HEIGHT and is_smaller):
+        if above > SAME_HEIGHT or (abs(above) <= SAME_HEIGHT and is_smaller):
             covers[lower].append(other)
     return covers

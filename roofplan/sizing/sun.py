@@ -113,3 +113,14 @@ def _remembered(ghi: tuple[float, ...], latitude: float, facing: Facing, albedo:
 def _sun_vector(latitude: float) -> Floats:
     """East, north and up, for each month (rows) and each degree of hour angle (columns)."""
     return np.moveaxis(sun_vector(latitude, np.degrees(_DECLINATION), 12 + np.degrees(_HOUR_ANGLE) / 15), -1, 0)
+
+
+def _shares(weights: Floats) -> Floats:
+    return weights / weights.sum(axis=1, keepdims=True).clip(1e-12)
+
+
+def _diffuse_share(clearness: Floats, sunset: Floats) -> Floats:
+    """Erbs' monthly correlation, which holds for clearness from 0.3 to 0.8."""
+    held = clearness.clip(0.2, 0.8)
+    short_days, long_days = (-2.137, 4.189, -3.560, 1.391), (-1.821, 3.427, -3.022, 1.311)
+    return np.where(np.degrees(sunset) <= 81.4, np.polyval(short_days, held), np.polyval(long_days, held))

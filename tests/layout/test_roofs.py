@@ -168,8 +168,22 @@ def test_racks_do_not_shade_the_roof_next_door(mounting):
     assert_sound(layout)
 
 
-def test_overlapping_roofs_are_not_both_filled():
-    roofs = [{"outline": rectangle(20, 12)}, {"outline": rectangle(8, 6, 3, 3)}]
+@pytest.mark.parametrize(("facing", "warned"), [(135, True), (180, False), (90, False)])
+def test_a_facing_that_suits_no_edge_is_questioned(facing, warned):
+    layout = laid_out(rectangle(12, 7), roof={"slope": 18, "facing": facing})
+    assert ("no-level-edge" in codes(layout.findings)) == warned
+
+
+def test_flush_modules_on_a_higher_roof_do_not_shade_the_next():
+    hip = {"outline": rectangle(14, 9, 4, 10.5), "shape": "hip", "slope": 35, "height": 3}
+    layout = lay_out(make_site(location={"latitude": 20}, roof=[hip, {"outline": rectangle(14, 9, 1.5, 21)}]))
+    assert layout.roofs[-1].capacity
+    assert_sound(layout, 20)
+
+
+@pytest.mark.parametrize("height", [{}, {"height": 5}])
+def test_overlapping_roofs_are_not_both_filled(height):
+    roofs = [{"outline": rectangle(20, 12)} | height, {"outline": rectangle(8, 6, 3, 3)} | height]
     layout = lay_out(make_site(roof=roofs, layout={"mounting": "flush"}))
     feet = shapely.polygons(layout.modules.corners[..., :2])
     assert shapely.union_all(feet).area == pytest.approx(layout.module_count * 1.722 * 1.134)

@@ -81,7 +81,7 @@ def _on_roof(text: Text, roof: RoofLayout, subject: Subject, view: View) -> list
 
 
 def obstacle_names(subject: Subject, view: View, room: Room) -> list[Text]:
-    """Names that cover no module, and are not masked, since a hatch's stands on its path. Skylights are left to the legend."""
+    """Names that cover no module; unmasked, since a hatch's stands on its path. Skylights are left to the legend."""
     names: list[Text] = []
     solids = [solid for roof in subject.layout.roofs for solid in roof.obstacles if solid.kind != "skylight"]
     solids += subject.layout.neighbours
