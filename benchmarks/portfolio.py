@@ -4,26 +4,31 @@ Usage: python benchmarks/portfolio.py FOOTPRINTS.geojson
 """
 
 import json
-import os
 import subprocess
 import sys
 import tempfile
 import time
+from contextlib import suppress
 from pathlib import Path
 
-REPEATS = 2
+import psutil
+
+REPEATS = 3
 
 
 def batch(path: Path, jobs: int) -> tuple[float, float]:
-    """The whole command's seconds, and the peak megabytes of its largest process."""
+    """The whole command's seconds, and the peak megabytes of all its processes together."""
     with tempfile.TemporaryDirectory() as folder:
         command = [sys.executable, "-m", "roofplan", "batch", str(path), "-o", folder, "-j", str(jobs)]
-        start = time.perf_counter()
-        process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-        _, status, usage = os.wait4(process.pid, 0)
-        if status:
+        start, peak = time.perf_counter(), 0
+        process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        while process.poll() is None:
+            with suppress(psutil.Error):
+                peak = max(peak, sum(each.memory_info().rss for each in [process, *process.children(recursive=True)]))
+                process.wait(0.5)
+        if process.returncode:
             sys.exit(f"{' '.join(command)} failed")
-        return time.perf_counter() - start, usage.ru_maxrss / 1024
+        return time.perf_counter() - start, peak / 2**20
 
 
 def write_tenfold(source: Path, target: Path) -> int:
@@ -48,4 +53,4 @@ if __name__ == "__main__":
         ten = batch(Path(scratch, "city.geojson"), 2)
     print(f"{count:,} buildings: {one[0]:.1f} s on one process, {two[0]:.1f} s on two: {one[0] / two[0]:.2f}× as fast")
     print(f"{10 * count:,} buildings on two: {ten[0]:.1f} s, {ten[0] / two[0]:.1f} times the time")
-    print(f"largest process: {two[1]:.0f} MB, then {ten[1]:.0f} MB: {ten[1] / two[1]:.2f} times the memory")
+    print(f"all processes: {two[1]:.0f} MB, then {ten[1]:.0f} MB: {ten[1] / two[1]:.2f} times the memory")

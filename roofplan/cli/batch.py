@@ -44,6 +44,10 @@ def command(
 
     FILE is a file of outlines or a folder of site files. A run that was stopped resumes when it is run again.
     """
+    from roofplan.portfolio.processes import cores, worker_context
+
+    if not scheduler and (jobs or cores()) > 1:
+        worker_context()  # the workers' imports then overlap with ours
     from roofplan.portfolio.rows import Task
     from roofplan.portfolio.run import run_batch
     from roofplan.readers.portfolio import open_portfolio

@@ -20,8 +20,8 @@ STORED, TANK, RUNNING = range(9, 12)
 HOURS_RUN, GENERATED, BOUGHT, SOLD, CHARGE, DISCHARGE, LOSS, SPILLED, UNMET, SHORTAGE, DEFERRED, SOLAR = range(12, 24)
 ROWS = 24
 # Scratch rows, which carry an hour's working from one step to the next.
-_DC_SPARE, _ON_AC, _RESERVE, _CAN_IN, _CAN_OUT, _MOST, _LEAST, _OFFERED, _IDLE, _NEED, _SHORT = range(ROWS, ROWS + 11)
-_WORK_ROWS = ROWS + 11
+_DC_SPARE, _ON_AC, _RESERVE, _CAN_IN, _CAN_OUT, _MOST, _LEAST, _NEED, _SHORT = range(ROWS, ROWS + 9)
+_WORK_ROWS = ROWS + 9
 
 _TINY = 1e-9
 
@@ -78,7 +78,6 @@ def _offer(work: Floats, series: Series, rules: Rules, hour: int) -> None:
     """What the sun and wind give each bus, and what the battery can take and give."""
     one_pv, one_wind, dc_load = series.pv[hour], series.wind[hour], series.dc_load[hour]
     load_reserve, per_charge = series.load_reserve[hour], 1 / rules.charge_efficiency
-    kept_share = rules.backup_reserve if series.can_buy[hour] > 0 else 0.0
     eta, per_eta = rules.converter_efficiency, 1 / rules.converter_efficiency
     for i in range(LANES):
         stored, usable, converter = work[STORED, i], work[USABLE, i], work[CONVERTER, i]
@@ -87,30 +86,29 @@ def _offer(work: Floats, series: Series, rules: Rules, hour: int) -> None:
         dc_spare = on_dc - dc_load
         can_in = min(work[MAX_IN, i], (usable - stored) * per_charge)
         can_out = min(work[MAX_OUT, i], stored * rules.discharge_efficiency)
-        above = stored - kept_share * usable
-        willing = _clamp(min(above * rules.discharge_efficiency, above * per_charge), -can_in, can_out)
         work[SOLAR, i] += pv
         work[_DC_SPARE, i], work[_ON_AC, i] = dc_spare, pv + wind - on_dc
         work[_RESERVE, i] = load_reserve + pv * rules.pv_reserve + wind * rules.wind_reserve
         work[_CAN_IN, i], work[_CAN_OUT, i] = can_in, can_out
-        # What the DC side gives the AC bus with the battery emptying, filling, keeping its reserve, and idle.
+        # What the DC side gives the AC bus with the battery emptying, and with it filling.
         work[_MOST, i] = _to_ac(dc_spare + can_out, converter, eta, per_eta)
         work[_LEAST, i] = _to_ac(dc_spare - can_in, converter, eta, per_eta)
-        work[_OFFERED, i] = _to_ac(dc_spare + willing, converter, eta, per_eta)
-        work[_IDLE, i] = _to_ac(dc_spare, converter, eta, per_eta)
+
+
+@numba.njit(inline="always")
+def _tank_range(tank: float, drain: float, rules: Rules) -> tuple[float, float]:
+    """What the deferrable load must take this hour, and what it may."""
+    return max(drain - tank, 0.0), min(rules.tank_rate, rules.tank_size - tank + drain)
 
 
 @numba.njit(inline="always")
 def _commit(work: Floats, series: Series, rules: Rules, hour: int) -> None:
-    """Start the generator if all else leaves load or reserve uncovered, and run the deferrable load.
-
-    That load takes spare power before the battery does, and counts as primary once its tank is empty.
-    """
+    """Start the generator if all else leaves load or reserve uncovered."""
     ac_load, drain, can_buy = series.ac_load[hour], series.tank_drain[hour], series.can_buy[hour]
     set_point = 0.0 if can_buy > 0 else rules.set_point
     for i in range(LANES):
-        tank, rated, cycling = work[TANK, i], work[GENERATOR, i], work[CYCLING, i]
-        must, may = max(drain - tank, 0.0), min(rules.tank_rate, rules.tank_size - tank + drain)
+        rated, cycling = work[GENERATOR, i], work[CYCLING, i]
+        must, may = _tank_range(work[TANK, i], drain, rules)
         need = ac_load - work[_ON_AC, i]
         deficit = need + must - work[_MOST, i] - can_buy
         lacking = deficit + work[_RESERVE, i]
@@ -118,45 +116,59 @@ def _commit(work: Floats, series: Series, rules: Rules, hour: int) -> None:
         running = 1.0 if min(max(lacking, to_set_point), rated) > _TINY else 0.0
         asked = need + may - work[_LEAST, i] - can_buy if cycling > 0 else deficit
         generated = running * _clamp(asked, rules.min_load * rated, rated)
-        deferred = _clamp(work[_IDLE, i] + generated - need, must, may)
-        work[TANK, i] = tank + deferred - drain
         work[RUNNING, i] = running
         work[HOURS_RUN, i] += running
         work[GENERATED, i] += generated
+        work[_NEED, i], work[_SHORT, i] = need - generated, lacking - running * rated
+
+
+@numba.njit(inline="always")
+def _defer(work: Floats, series: Series, rules: Rules, hour: int) -> None:
+    """Run the deferrable load. It takes spare power before the battery, and is primary once its tank is empty."""
+    drain, eta, per_eta = series.tank_drain[hour], rules.converter_efficiency, 1 / rules.converter_efficiency
+    for i in range(LANES):
+        must, may = _tank_range(work[TANK, i], drain, rules)
+        battery_idle = _to_ac(work[_DC_SPARE, i], work[CONVERTER, i], eta, per_eta)
+        deferred = _clamp(battery_idle - work[_NEED, i], must, may)
+        work[TANK, i] += deferred - drain
         work[DEFERRED, i] += deferred
-        work[_NEED, i], work[_SHORT, i] = need + deferred - generated, lacking - running * rated
+        work[_NEED, i] += deferred
 
 
 @numba.njit(inline="always")
 def _trade(work: Floats, series: Series, rules: Rules, hour: int) -> None:
-    """Buy what the DC side does not offer, sell what it cannot hold, and put the rest through the converter."""
+    """Buy what the DC side does not offer while the battery keeps its reserve, and sell what it cannot hold."""
     can_buy, can_sell = series.can_buy[hour], series.can_sell[hour]
+    kept_share, per_charge = rules.backup_reserve if can_buy > 0 else 0.0, 1 / rules.charge_efficiency
     eta, per_eta = rules.converter_efficiency, 1 / rules.converter_efficiency
     for i in range(LANES):
-        need, least = work[_NEED, i], work[_LEAST, i]
-        bought, sold = _clamp(need - work[_OFFERED, i], 0.0, can_buy), _clamp(least - need, 0.0, can_sell)
-        need += sold - bought
-        converted = _clamp(need, min(least, 0.0), max(work[_MOST, i], 0.0))
-        drawn = max(converted * per_eta, converted * eta)
+        need, above = work[_NEED, i], work[STORED, i] - kept_share * work[USABLE, i]
+        spare = min(above * rules.discharge_efficiency, above * per_charge)
+        willing = _clamp(spare, -work[_CAN_IN, i], work[_CAN_OUT, i])
+        offered = _to_ac(work[_DC_SPARE, i] + willing, work[CONVERTER, i], eta, per_eta)
+        bought, sold = _clamp(need - offered, 0.0, can_buy), _clamp(work[_LEAST, i] - need, 0.0, can_sell)
         work[BOUGHT, i] += bought
         work[SOLD, i] += sold
-        work[LOSS, i] += drawn - converted
-        work[_NEED, i] = need - converted
-        work[_DC_SPARE, i] -= drawn
+        work[_NEED, i] = need + sold - bought
 
 
 @numba.njit(inline="always")
 def _settle(work: Floats, rules: Rules) -> None:
-    """Balance the DC bus with the battery. What is left on either bus is spilled or unmet."""
+    """Put the rest through the converter and balance the DC bus with the battery. What is left is spilled or unmet."""
+    eta, per_eta = rules.converter_efficiency, 1 / rules.converter_efficiency
     per_discharge = 1 / rules.discharge_efficiency
     for i in range(LANES):
-        into_battery = _clamp(work[_DC_SPARE, i], -work[_CAN_OUT, i], work[_CAN_IN, i])
+        converted = _clamp(work[_NEED, i], min(work[_LEAST, i], 0.0), max(work[_MOST, i], 0.0))
+        drawn = max(converted * per_eta, converted * eta)
+        dc_spare = work[_DC_SPARE, i] - drawn
+        into_battery = _clamp(dc_spare, -work[_CAN_OUT, i], work[_CAN_IN, i])
         charge = max(into_battery, 0.0)
         discharge = charge - into_battery
-        ac_short, dc_short = work[_NEED, i], into_battery - work[_DC_SPARE, i]
+        ac_short, dc_short = work[_NEED, i] - converted, into_battery - dc_spare
         unmet = max(ac_short, 0.0) + max(dc_short, 0.0)
         stored = work[STORED, i] + charge * rules.charge_efficiency - discharge * per_discharge
         work[STORED, i] = _clamp(stored, 0.0, work[USABLE, i])
+        work[LOSS, i] += drawn - converted
         work[CHARGE, i] += charge
         work[DISCHARGE, i] += discharge
         work[SPILLED, i] += unmet - ac_short - dc_short
@@ -177,7 +189,11 @@ def run_hours(table: Floats, series: Series, rules: Rules, first: int, trace: Fl
     for hour in range(first, len(series.pv)):
         _offer(work, series, rules, hour)
         _commit(work, series, rules, hour)
-        _trade(work, series, rules, hour)
+        # Most runs have no deferrable load or no grid, and skip that step.
+        if rules.tank_rate > 0 or series.tank_drain[hour] > 0:
+            _defer(work, series, rules, hour)
+        if series.can_buy[hour] > 0 or series.can_sell[hour] > 0:
+            _trade(work, series, rules, hour)
         _settle(work, rules)
         if len(trace):
             for row in range(ROWS):

@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-import os
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import closing
@@ -13,6 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from roofplan import __version__
+from roofplan.portfolio.processes import cores
 from roofplan.portfolio.rows import COLUMNS, Outcome, Task, work
 from roofplan.portfolio.workers import Chunk, run_chunks
 from roofplan.readers.portfolio import BuildingSettings, Entry, Portfolio
@@ -65,7 +65,7 @@ def run_batch(
         done = len(ledger)
         totals = Totals(resumed=done, discarded=ledger.discarded)
         size = _chunk_size(task)
-        jobs = jobs or max(min(_cores(), (count - done) // (2 * size)), 1)
+        jobs = jobs or max(min(cores(), (count - done) // (2 * size)), 1)
         size = max(min(size, (count - done) // (2 * jobs)), 1)
         progress("Buildings", done, count)
         chunks = _chunks(portfolio, ledger, size)
@@ -81,10 +81,6 @@ def run_batch(
             totals.add(row)
         totals.assumptions = ledger.assumptions()
     return totals
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _chunk_size(task: Task) -> int:

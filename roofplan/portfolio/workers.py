@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from roofplan import __version__
+from roofplan.portfolio.processes import worker_context
 from roofplan.portfolio.rows import Outcome, failed
 from roofplan.readers.portfolio import Entry
 from roofplan.site.errors import InputError
@@ -85,11 +86,8 @@ def _stream(pool: Pool, work: Work, chunks: Iterator[Chunk]) -> Generator[list[O
 
 @contextmanager
 def _processes(jobs: int) -> Iterator[Pool]:
-    for name in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
-        os.environ.setdefault(name, "1")  # the workers already fill the cores
-    executor = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), initializer=_follow_parent)
+    executor = ProcessPoolExecutor(jobs, worker_context(), initializer=_follow_parent)
     try:
-        _start_deaf(executor, jobs)
         yield Pool(executor, jobs, BrokenProcessPool)
     except BaseException:
         for child in multiprocessing.active_children():
@@ -97,18 +95,6 @@ def _processes(jobs: int) -> Iterator[Pool]:
         raise
     finally:
         executor.shutdown(cancel_futures=True)
-
-
-def _start_deaf(executor: Executor, jobs: int) -> None:
-    """Start the workers with Ctrl-C blocked: they import for a second or so before they can choose to ignore it."""
-    if not hasattr(signal, "pthread_sigmask"):
-        return
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-    try:
-        for _ in range(jobs):
-            executor.submit(int)
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _follow_parent() -> None:
