@@ -71,12 +71,13 @@ def main(count: int) -> int:
     year, sizes = village_year(), designs(count)
     run_years(year, RULES, designs(1))
     _, compiling = timed(kernel.run_hours.recompile)  # as on a first run, whatever the cache holds
-    runs = [timed(lambda: run_years(year, RULES, sizes)) for _ in range(21)]
-    ours, our_seconds = runs[0][0], float(np.median([seconds for _, seconds in runs]))
+    ours, our_times = run_years(year, RULES, sizes), []
     theirs, their_seconds, their_costing = [], 0.0, 0.0
     with progress_bar() as progress:
         for index in range(count):
             progress("microgrids", index, count)
+            if index % 32 == 0:  # in turns, so that both meet the same drift in the machine's speed
+                our_times.append(timed(lambda: run_years(year, RULES, sizes))[1])
             grid = peer(year, sizes, ours.stored, index)
             stats, seconds = timed(partial(microgrids.sim_operation, grid))
             their_costing += timed(partial(microgrids.sim_economics, grid, stats))[1]
@@ -88,6 +89,7 @@ def main(count: int) -> int:
         site = load_site(SITE, {"simulation.years": 1})
         ranking, search_seconds = timed(lambda: rank_designs(site, Brief(site).weather, progress=progress))
     worst = np.abs(np.transpose(theirs) - (ours.unmet, ours.generator)).max()
+    our_seconds = float(np.mean(our_times))
     ratio, searched = their_seconds / our_seconds, len(ranking.bench.tried)
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
     print(f"{count} designs; unmet and generated energy differ by at most {worst:.1e} kWh a year")
