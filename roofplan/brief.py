@@ -54,6 +54,11 @@ class Brief:
             return None
         return list(monthly_sums(self.weather.ghi) / DAYS_IN_MONTH / 1000)
 
+    @property
+    def weather_doubts(self) -> tuple[Finding, ...]:
+        """What is wrong with a weather file, which the sizing rests on even if no hour is simulated."""
+        return self.weather.findings if self.monthly_ghi else ()
+
     @cached_property
     def kwh_per_kwp(self) -> float | None:
         """The simulated yield of the positions that will be used, where the count depends on it."""
@@ -91,7 +96,7 @@ class Brief:
             message = f"The load needs {count:,} modules; {whole:,} is the next count that makes whole strings."
             findings.append(Finding("rounded-to-strings", "info", message))
         moved = tuple(item for item in sizing.assumptions if item.key.startswith(("sizing.", "system.", "load.")))
-        return ModuleNeed(whole, strings, tuple(findings), moved)
+        return ModuleNeed(whole, strings, (*findings, *self.weather_doubts), moved)
 
     @cached_property
     def layout(self) -> Layout:

@@ -79,7 +79,7 @@ def _designed(brief: Brief) -> Plan:
     site, wiring = brief.site, None
     plan = place_modules(brief) if site.roof and brief.need.modules != 0 else _noted(Plan(site), site.origin)
     layout, sizing = plan.layout, brief.sizing(plan.layout)
-    findings = check_given_cables(site, sizing)
+    findings = [*brief.weather_doubts, *check_given_cables(site, sizing)]
     if layout and (missing := missing_for_wiring(site)):
         message = f"Strings and cables are not designed, for want of {', '.join(missing)}."
         findings.append(Finding("not-wired", "warning", message, "Give them from the datasheet."))

@@ -23,15 +23,15 @@ def publish(
     folder = output or default_folder(plan.site.name)
     with progress_bar() as progress:
         written = write_plan(plan, folder, only=kinds, progress=progress)
+    listing = next((name for name in ("report.html", "plan.json") if name in written), "")
     if as_json:
         print_json(plan_document(plan))
     else:
         summary(plan)
         if plan.feasibility:
             print_remedies(plan.feasibility)
-        listing = next((name for name in ("report.html", "plan.json") if name in written), "")
         print_assumptions(plan.assumptions, rest_in=listing)
         print_written(folder, written)
     if stale := left_from_before(folder, written):
         click.echo(f"warning: {', '.join(stale)} in {folder} date from an earlier run and may not match.", err=True)
-    finish(plan.findings)
+    finish(plan.findings, rest_in=listing)

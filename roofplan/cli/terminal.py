@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from roofplan.site.wording import counted
+
 if TYPE_CHECKING:
     from rich.console import Console
 
@@ -17,6 +19,7 @@ if TYPE_CHECKING:
 _COLOURS = {"error": "bold red", "warning": "yellow", "info": "dim"}
 _QUIET_SECONDS = 3
 _BRIEF_CHARACTERS = 330
+_MOST_FINDINGS = 5
 _WEIGHTIEST = (
     "electrical.min_temperature", "module.voc_coefficient", "module.length", "module.width", "module.power",
     "inverter", "inverter.max_voltage", "controller.max_voltage", "roof.setback", "layout.tilt",
@@ -64,14 +67,17 @@ def _is_routine(assumption: "Assumption") -> bool:
     return assumption.key not in _WEIGHTIEST
 
 
-def print_findings(findings: Iterable["Finding"]) -> None:
-    """Findings on standard error, worst first."""
+def print_findings(findings: Iterable["Finding"], *, rest_in: str = "") -> None:
+    """Findings on standard error, worst first. If the file `rest_in` lists them all, a long list loses its notes."""
     from roofplan.site.findings import worst_first
 
-    out = console(stderr=True)
-    for finding in worst_first(findings):
+    out, ranked = console(stderr=True), worst_first(findings)
+    shown = max(sum(finding.severity != "info" for finding in ranked), _MOST_FINDINGS) if rest_in else len(ranked)
+    for finding in ranked[:shown]:
         text = f"{finding.severity}: {finding.message} {finding.remedy}".strip()
         out.print(text, style=_COLOURS[finding.severity], soft_wrap=True)
+    if len(ranked) > shown:
+        out.print(f"info: {counted(len(ranked) - shown, 'more note')} in {rest_in}.", style=_COLOURS["info"])
 
 
 def print_json(document: Mapping[str, Any]) -> None:
@@ -80,12 +86,12 @@ def print_json(document: Mapping[str, Any]) -> None:
     click.echo(json_text(document).encode(), nl=False)
 
 
-def finish(findings: Iterable["Finding"]) -> None:
+def finish(findings: Iterable["Finding"], *, rest_in: str = "") -> None:
     """Print the findings, and exit with status 1 if one is an error."""
     from roofplan.site.findings import has_error
 
     findings = list(findings)
-    print_findings(findings)
+    print_findings(findings, rest_in=rest_in)
     if has_error(findings):
         raise click.exceptions.Exit(1)
 

@@ -153,7 +153,7 @@ def _rating_for_surge(work: Working, inverter: Inverter, starting: float) -> flo
     if not starting:
         return 0
     if inverter.surge_power and inverter.power:
-        ratio = inverter.surge_power / inverter.power
+        ratio = max(inverter.surge_power / inverter.power, 1)  # a lower one is a slip, and is reported
     else:
         ratio = _USUAL_SURGE_OVER_RATING
         if inverter.power:

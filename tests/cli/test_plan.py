@@ -1,6 +1,7 @@
 import json
 from pathlib import Path
 
+import pvlib
 import pytest
 
 from tests.support import SITES
@@ -22,7 +23,7 @@ def test_the_demo_gives_the_published_counts_on_one_screen(run):
     plan = json.loads(Path("outputs/guptipara/plan.json").read_text(encoding="utf-8"))
     assert result.exit_code == 0
     assert result.stdout.startswith("Guptipara: FITS. 446 modules placed")
-    assert len(result.stdout.splitlines()) <= 14
+    assert len((result.stdout + result.stderr[result.stderr.index("warning") :]).splitlines()) <= 20
     assert [plan["sizing"][part] for part in ("modules", "batteries", "inverters", "controllers")] == [446, 656, 12, 63]
     assert {path.name for path in Path("outputs/guptipara").iterdir()} == PACKAGE
     assert_buildable(plan)
@@ -93,3 +94,10 @@ def test_a_mistyped_command_gets_a_suggestion(run):
     result = run("layuot")
     assert (result.exit_code, "Did you mean 'layout'?" in result.stderr) == (2, True)
     assert "least-cost" in run("optimize", "--help").stdout
+
+
+@pytest.mark.parametrize("command", ["size", "check"])
+def test_a_count_that_rests_on_far_away_weather_says_so(run, command):
+    run("init", "--off-grid")
+    greensboro = Path(pvlib.__file__).parent / "data" / "723170TYA.CSV"
+    assert "km away" in run(command, "site.toml", "--set", f"weather={{file='{greensboro}'}}").stderr
