@@ -34,13 +34,13 @@ _SURROUND = 35.0
 _INCH_BASED_UNITS = (1, 2, 10, 21)
 
 
-def write_dxf(plan: Plan, path: Path, *, progress: Progress = no_progress) -> None:
+def write_dxf(plan: Plan, path: Path, *, sheets: list[Sheet] | None = None, progress: Progress = no_progress) -> None:
     """In the units and coordinates of the drawing that the outline came from, else in the site's frame."""
     subject, frame = Subject.of(plan), plan.site.origin.drawing or DrawingFrame()
     to_drawing = Transform(1 / frame.metres_per_unit, -frame.north, frame.origin)
     with _fixed_stamps():
         document = _new_document(frame)
-        sheets = sheets_of(subject, progress)
+        sheets = sheets or sheets_of(subject, progress)
         progress(_STEP, 0, len(sheets) + 1)
         _model_space(document, subject, _model_view(subject, sheets, to_drawing.angle), to_drawing)
         for done, sheet in enumerate(sheets, 1):

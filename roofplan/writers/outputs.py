@@ -2,12 +2,16 @@
 
 from collections.abc import Collection
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from roofplan.plan import Plan
 from roofplan.site.errors import InputError, did_you_mean
 from roofplan.site.findings import Progress, no_progress
 from roofplan.writers import PLAN_OUTPUTS
 from roofplan.writers.folder import staged
+
+if TYPE_CHECKING:
+    from roofplan.writers.drawing.views import Sheet
 
 _EVERY_FILE = (
     "plan.json", "layout.dxf", "layout.png", "drawings.pdf", "report.html", "schedules.xlsx",
@@ -22,10 +26,11 @@ def write_plan(
     kinds = sorted(PLAN_OUTPUTS if only is None else only)
     if unknown := [kind for kind in kinds if kind not in PLAN_OUTPUTS]:
         raise InputError("only", f"'{unknown[0]}' is not a kind of output.", did_you_mean(unknown[0], PLAN_OUTPUTS))
+    sheets = _sheets(plan, progress) if plan.layout and {"dxf", "pdf"} & set(kinds) else None
     with staged(Path(folder), inputs=plan.site.origin.inputs) as scratch:
         for done, kind in enumerate(kinds):
             progress("Writing files", done, len(kinds))
-            _write(plan, kind, scratch, progress)
+            _write(plan, kind, scratch, sheets, progress)
         return sorted(path.name for path in scratch.iterdir())
 
 
@@ -34,7 +39,15 @@ def left_from_before(folder: Path, written: Collection[str]) -> list[str]:
     return [name for name in _EVERY_FILE if name not in written and (folder / name).exists()]
 
 
-def _write(plan: Plan, kind: str, folder: Path, progress: Progress) -> None:
+def _sheets(plan: Plan, progress: Progress) -> "list[Sheet]":
+    """Laid out once, for both the DXF and the PDF."""
+    from roofplan.writers.drawing.sheets import sheets_of
+    from roofplan.writers.drawing.subject import Subject
+
+    return sheets_of(Subject.of(plan), progress)
+
+
+def _write(plan: Plan, kind: str, folder: Path, sheets: "list[Sheet] | None", progress: Progress) -> None:
     # Each writer loads a heavy library, so only those asked for are imported.
     if kind == "json":
         from roofplan.writers.plan_json import write_plan_json
@@ -43,7 +56,7 @@ def _write(plan: Plan, kind: str, folder: Path, progress: Progress) -> None:
     elif kind == "dxf" and plan.layout:
         from roofplan.writers.dxf import write_dxf
 
-        write_dxf(plan, folder / "layout.dxf", progress=progress)
+        write_dxf(plan, folder / "layout.dxf", sheets=sheets, progress=progress)
     elif kind == "png" and plan.layout:
         from roofplan.writers.picture import write_picture
 
@@ -51,7 +64,7 @@ def _write(plan: Plan, kind: str, folder: Path, progress: Progress) -> None:
     elif kind == "pdf" and plan.layout:
         from roofplan.writers.pdf import write_pdf
 
-        write_pdf(plan, folder / "drawings.pdf", progress=progress)
+        write_pdf(plan, folder / "drawings.pdf", sheets=sheets, progress=progress)
     elif kind == "html":
         from roofplan.writers.report import write_report
 
