@@ -19,6 +19,7 @@ from roofplan.steps.array import ArrayPlacer, PlacedArray
 from roofplan.steps.weather import SiteWeather
 from roofplan.system.build import build_system
 from roofplan.system.model import System
+from roofplan.system.verdict import follows_from_counts, verdict_from_counts, verdict_on
 from roofplan.topology.model import topology_of
 
 if TYPE_CHECKING:
@@ -134,11 +135,13 @@ def _system_for(placer: ArrayPlacer, array: PlacedArray, sunlight: Sunlight | No
 def _verdict_on_system(placer: ArrayPlacer, array: PlacedArray) -> Notes:
     """The system's errors, so that a layout is never said to fit where its plan could not be built."""
     try:
-        system = _system_for(placer, array)
+        if array.layout and follows_from_counts(placer.site, placer.topology):
+            verdict = verdict_from_counts(placer.site, array.window, array.layout)
+        else:
+            verdict = verdict_on(_system_for(placer, array))
     except InputError:  # a layout needs less of the site file than the sizing does
         return Notes()
-    errors = tuple(finding for finding in system.findings if finding.severity == "error")
-    return Notes(errors, system.assumptions if errors or array.is_bound_by_strings else ())
+    return verdict if verdict.findings or array.is_bound_by_strings else Notes()
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import accumulate, pairwise
 from typing import Literal, get_args
 
 import numpy as np
@@ -110,7 +111,9 @@ class Modules:
     @classmethod
     def joined(cls, parts: Sequence["Modules"]) -> "Modules":
         """Several roofs' modules, each of which numbers its runs from 0."""
-        first_runs = np.cumsum([0, *(len(part) for part in parts[:-1])])
+        if len(parts) == 1:
+            return parts[0]
+        first_runs = accumulate([part.run.item(-1) + 1 if len(part) else 0 for part in parts[:-1]], initial=0)
         keys = ("corners", "roof", "row", "island")
         corners, roof, row, island = (np.concatenate([vars(part)[key] for part in parts]) for key in keys)
         runs = [part.run + first for part, first in zip(parts, first_runs, strict=True)]
@@ -123,16 +126,21 @@ class Modules:
 
     def take(self, which: Mask | Ints) -> "Modules":
         """Some of the modules. A run that loses one from its middle becomes two."""
+        if which.dtype == bool and np.count_nonzero(which) == len(self):
+            return self
         index = np.arange(len(self))[which]
         run = self.run[index]
-        starts = (np.diff(run, prepend=-1) != 0) | (np.diff(index, prepend=-2) != 1)
+        starts = np.zeros(len(index), np.int64)
+        starts[1:] = (run[1:] != run[:-1]) | (index[1:] - index[:-1] != 1)
         return Modules(
-            self.corners[index], self.roof[index], self.row[index], np.cumsum(starts) - 1, self.island[index]
+            self.corners.take(index, axis=0), self.roof[index], self.row[index], starts.cumsum(), self.island[index]
         )
 
     @cached_property
     def string_groups(self) -> list[Ints]:
         """The modules that may share a string: those of one island that face one way. By roof, then by island."""
+        if not np.count_nonzero(self.island):
+            return self.facing_groups
         groups = [
             face[self.island[face] == each] for face in self.facing_groups for each in np.unique(self.island[face])
         ]
@@ -143,9 +151,12 @@ class Modules:
     def facing_groups(self) -> list[Ints]:
         """The modules on one roof plane that face one way."""
         groups = []
-        for left in np.split(np.arange(len(self)), np.flatnonzero(np.diff(self.roof)) + 1):
+        last_of_roofs = (self.roof[1:] != self.roof[:-1]).nonzero()[0].tolist()
+        for before, last in pairwise([-1, *last_of_roofs, len(self) - 1]):
+            left = np.arange(before + 1, last + 1)
             while len(left):
-                alike = self.normals[left] @ self.normals[left[0]] >= _SAME_FACING
+                normals = self.normals.take(left, axis=0)
+                alike = normals @ normals[0] >= _SAME_FACING
                 groups.append(left[alike])
                 left = left[~alike]
         return groups
@@ -363,7 +374,8 @@ class Layout:
 
     def keeping(self, which: Mask | Ints) -> "Layout":
         """This layout with only some of its modules, numbered afresh."""
-        return replace(self, modules=self.modules.take(which))
+        modules = self.modules.take(which)
+        return self if modules is self.modules else replace(self, modules=modules)
 
     def as_listed(self) -> "Layout":
         """With the roofs in the site file's order. The modules keep their numbers."""

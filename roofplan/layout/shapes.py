@@ -16,6 +16,11 @@ _FAR_M = 1e5  # beyond any site
 _CIRCLE_SIDES = 24
 
 
+def is_nothing(shape: BaseGeometry) -> bool:
+    """`is_empty`, with no call to GEOS for the many that are `NOTHING`."""
+    return shape is NOTHING or shape.is_empty
+
+
 def polygons(shape: BaseGeometry) -> list[Polygon]:
     """The polygons in a shape, without the lines and points that an overlay may leave."""
     if isinstance(shape, Polygon):
@@ -31,7 +36,7 @@ def areal(shape: BaseGeometry) -> BaseGeometry:
 
 
 def merged(shapes: Iterable[BaseGeometry]) -> BaseGeometry:
-    present = [shape for shape in shapes if not shape.is_empty]
+    present = [shape for shape in shapes if not is_nothing(shape)]
     if len(present) < 2:
         return present[0] if present else NOTHING
     return shapely.union_all(present)

@@ -2,10 +2,10 @@
 
 import math
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 import shapely
 
@@ -16,6 +16,8 @@ from roofplan.site.errors import InputError, RoofplanError
 from roofplan.site.findings import Assumption, has_error
 from roofplan.site.model import Site
 from roofplan.writers.outputs import write_plan
+
+Result = TypeVar("Result")
 
 COLUMNS = (
     "id", "status", "area_m2", "usable_area_m2", "module_count", "kwp", "capacity_modules", "target_modules", "fits",
@@ -51,21 +53,40 @@ def failed(number: int, entry: Entry, why: str, status: str = "error") -> Outcom
 
 
 def work(task: Task, chunk: Sequence[tuple[int, Entry]]) -> list[Outcome]:
-    return [_outcome(task, number, entry) for number, entry in chunk]
+    """Each step is taken for the whole chunk in turn, which keeps its code in the processor's cache."""
+    entries = dict(chunk)
+    outcomes = {
+        number: failed(number, entry, entry.skipped, "skipped")
+        for number, entry in chunk
+        if isinstance(entry, Building) and entry.skipped
+    }
+
+    def for_each(step: Callable[[int], Result]) -> dict[int, Result]:
+        """For those that have not yet failed."""
+        results = {}
+        for number in [number for number in entries if number not in outcomes]:
+            try:
+                results[number] = step(number)
+            except RoofplanError as error:
+                outcomes[number] = failed(number, entries[number], str(error))
+            except Exception as error:  # one roof never ends the run
+                why = f"roofplan failed on this building ({type(error).__name__}: {error})."
+                outcomes[number] = failed(number, entries[number], why)
+        return results
+
+    sites = for_each(lambda number: _with_target(task.settings.site(entries[number]), task, entries[number]))
+    plans = for_each(lambda number: _plan(sites[number], task))
+    outcomes |= for_each(lambda number: _outcome(number, entries[number], plans.pop(number), task))
+    return [outcomes[number] for number in entries]
 
 
-def _outcome(task: Task, number: int, entry: Entry) -> Outcome:
-    if isinstance(entry, Building) and entry.skipped:
-        return failed(number, entry, entry.skipped, "skipped")
-    try:
-        site = _with_target(task.settings.site(entry), task, entry)
-        whole = site.weather or site.cost or not site.roof or not task.kinds <= {"json", "dxf", "png"}
-        plan = run(site, "money" if whole else "layout", remedies=False)
-        return Outcome(number, _row(entry.id, plan), _geometry(plan), plan.assumptions, _files(plan, task.kinds))
-    except RoofplanError as error:
-        return failed(number, entry, str(error))
-    except Exception as error:  # one roof never ends the run
-        return failed(number, entry, f"roofplan failed on this building ({type(error).__name__}: {error}).")
+def _plan(site: Site, task: Task) -> Plan:
+    whole = site.weather or site.cost or not site.roof or not task.kinds <= {"json", "dxf", "png"}
+    return run(site, "money" if whole else "layout", remedies=False)
+
+
+def _outcome(number: int, entry: Entry, plan: Plan, task: Task) -> Outcome:
+    return Outcome(number, _row(entry.id, plan), _geometry(plan), plan.assumptions, _files(plan, task.kinds))
 
 
 def _with_target(site: Site, task: Task, entry: Entry) -> Site:

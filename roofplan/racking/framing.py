@@ -55,13 +55,14 @@ def framing_kind(roof: RoofLayout) -> str:
     return framing.kind or ("deck" if is_deck else "rafters")
 
 
-def members_of(layout: Layout, roof: RoofLayout, frame: RowFrame, units: Units) -> Members | None:
-    """None where a support may stand anywhere."""
-    kind = framing_kind(roof)
-    if kind == "deck" or is_ballasted(roof):
-        return None
+def has_members(roof: RoofLayout) -> bool:
+    """Whether supports must stand on rafters or purlins."""
+    return framing_kind(roof) != "deck" and not is_ballasted(roof)
+
+
+def members_of(layout: Layout, roof: RoofLayout, frame: RowFrame, units: Units) -> Members:
     framing = roof.framing
-    are_rafters = kind == "rafters"
+    are_rafters = framing_kind(roof) == "rafters"
     normal = frame.axes @ _square_to_members(roof, are_rafters=are_rafters)
     point = _point_on_member(layout, roof, are_rafters=are_rafters)
     if point is None:

@@ -1,7 +1,6 @@
 """The racking of a whole layout."""
 
 from roofplan.layout.result import Layout
-from roofplan.racking.cutting import cut_list
 from roofplan.racking.limits import stock_of
 from roofplan.racking.notes import racking_assumptions, racking_findings
 from roofplan.racking.plane import rack_plane
@@ -16,13 +15,9 @@ def mount(site: Site, layout: Layout | None) -> Racking | None:
     stock = stock_of(site)
     used = dict.fromkeys(layout.modules.roof.tolist())  # in the modules' order, which the site file's cannot change
     planes = tuple(rack_plane(layout, index, site.drawing.units, stock[-1]) for index in used)
-    pieces: dict[str, list[int]] = {}
-    for rails in (rails for plane in planes for rails in plane.layers):
-        section = "beam" if rails.kind == "beam" else "rail"
-        pieces.setdefault(section, []).extend(piece for each in rails.pieces_mm for piece in each)
     return Racking(
         planes=planes,
-        bars={section: cut_list(lengths, stock) for section, lengths in pieces.items()},
+        stock_lengths=stock,
         findings=tuple(racking_findings(layout, planes)),
         assumptions=tuple(dict.fromkeys(racking_assumptions(site, planes))),
     )

@@ -12,6 +12,7 @@ from roofplan.layout.roofs.surface import FLAT_SLOPE
 from roofplan.layout.wind.result import CORNER, EDGE, ZONES
 from roofplan.racking.framing import ON_PLANE_M, Members, framing_kind, member_azimuth
 from roofplan.racking.limits import MID_CLAMP_GAPS_M, is_structure, stock_of
+from roofplan.racking.one_rail import is_always_spliced_soundly
 from roofplan.racking.result import PlaneRacking
 from roofplan.site.findings import Assumption, Finding, assumed
 from roofplan.site.model import Site
@@ -24,7 +25,8 @@ _BLOCKING = "add blocking there, and say so with blocking = true under [roof.fra
 def racking_findings(layout: Layout, planes: Sequence[PlaneRacking]) -> Iterator[Finding]:
     yield from _points_off_the_roof(layout)
     for plane in planes:
-        yield from _strays(plane)
+        if not _stands_anywhere(plane):
+            yield from _strays(plane)
         yield from _zones_without_figures(plane)
         yield from _misfits(plane)
 
@@ -34,7 +36,7 @@ def racking_assumptions(site: Site, planes: Sequence[PlaneRacking]) -> Iterator[
         yield Assumption("racking.stock", f"[{', '.join(f'{length:.4g}' for length in stock_of(site))}]")
     for plane in planes:
         roof = plane.roof
-        limits = plane.layers[0].limits
+        limits = plane.limits
         racking = {"span": f"{limits.spans[0]:.4g}", "overhang": f"{limits.overhangs[0]:.4g}"}
         if roof.plane.slope < FLAT_SLOPE:
             racking["fixing"] = "ballasted" if plane.is_ballasted else "anchored"
@@ -61,6 +63,11 @@ def _framing_used(plane: PlaneRacking) -> dict[str, str]:
         if not plane.roof.plane.slope:
             used["azimuth"] = f"{member_azimuth(plane.roof, are_rafters=members.name == 'rafter'):.4g}"
     return used
+
+
+def _stands_anywhere(plane: PlaneRacking) -> bool:
+    """Whether it is one layer of rails, whose supports have no member to meet and no obstacle to miss."""
+    return plane.members is None and not is_structure(plane.roof)
 
 
 def _strays(plane: PlaneRacking) -> Iterator[Finding]:
@@ -113,9 +120,10 @@ def _off_members(plane: PlaneRacking, members: Members, count: int) -> Finding:
 
 def _zones_without_figures(plane: PlaneRacking) -> Iterator[Finding]:
     key = "ballast" if plane.is_ballasted else "span"
+    zones = set(plane.module_zones.tolist())
     for zone in (EDGE, CORNER):
         name = ZONES[zone]
-        if (plane.module_zones == zone).any() and getattr(getattr(plane.roof.racking, name), key) is None:
+        if zone in zones and getattr(getattr(plane.roof.racking, name), key) is None:
             message = f"Modules lie in the wind's {name} zone, which has no {key} of its own and takes a milder zone's."
             remedy = f'Give racking.{name}.{key} from the maker\'s table, or set keep_out = "{name}" under [wind].'
             yield Finding("wind-zone-unrated", "warning", message, remedy)
@@ -123,7 +131,8 @@ def _zones_without_figures(plane: PlaneRacking) -> Iterator[Finding]:
 
 def _misfits(plane: PlaneRacking) -> Iterator[Finding]:
     roof = plane.roof
-    if not all(rails.is_spliced_soundly for rails in plane.layers):
+    has_ample_stock = _stands_anywhere(plane) and is_always_spliced_soundly(plane.limits, plane.longest_piece)
+    if not (has_ample_stock or all(rails.is_spliced_soundly for rails in plane.layers)):
         message = f"On roof '{roof.name}', the longest stock is too short to reach from one support past the next."
         yield Finding("stock-too-short", "error", message, "Give a longer racking.stock, or a shorter span.")
     if roof.rack.gap < MID_CLAMP_GAPS_M[0] and len(plane.layers[0].clamps["mid"]):

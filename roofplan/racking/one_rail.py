@@ -85,6 +85,14 @@ def splices_of(start: float, end: float, supports: Sequence[float], longest: flo
     return [start + (end - start) * index / count for index in range(1, count)], False
 
 
+def is_always_spliced_soundly(limits: Limits, longest: float) -> bool:
+    """Whether `splices_of` gives every piece a support on any rail whose supports came from `supports_anywhere`.
+
+    A piece that starts anywhere in a bay or an overhang must reach clear past the next support, or to the rail's end.
+    """
+    return longest >= max(limits.spans) + max(*limits.overhangs, RAIL_END_M) + SPLICE_CLEARANCE_M
+
+
 def _splices(start: float, end: float, supports: Sequence[float], longest: float, fewest: int) -> list[float] | None:
     splices = []
     first_bay = fewest - 1

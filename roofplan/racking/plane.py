@@ -1,16 +1,17 @@
 """The racking of one plane: which way its rails run, and what they stand on."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import shapely
 
 from roofplan.layout.result import Ints, Layout, Modules, RoofLayout
 from roofplan.layout.roofs.plane import RowFrame
-from roofplan.racking.framing import Members, is_ballasted, members_of
+from roofplan.racking.framing import Members, has_members, is_ballasted, members_of
 from roofplan.racking.layer import LayerDesign, Stretches, lay_rails
-from roofplan.racking.limits import MID_CLAMP_GAPS_M, beam_limits, is_structure, rail_limits
-from roofplan.racking.result import PlaneRacking, Rails, SupportKind
+from roofplan.racking.limits import MID_CLAMP_GAPS_M, Limits, beam_limits, is_structure, rail_limits
+from roofplan.racking.result import PlaneRacking, Rails, Substructure, SupportKind
 from roofplan.racking.room import open_roof, under_structure
 from roofplan.site.frame import Floats
 from roofplan.site.tables.drawing import Units
@@ -20,6 +21,23 @@ _SAME_M = 1e-4
 
 
 def rack_plane(layout: Layout, index: int, units: Units, longest_piece: float) -> PlaneRacking:
+    roof = layout.roofs[index]
+    members = members_of(layout, roof, _frame_from_datum(roof), units) if has_members(roof) else None
+    limits = rail_limits(roof, units)
+    return PlaneRacking(
+        roof=roof,
+        members=members,
+        is_ballasted=is_ballasted(roof),
+        limits=limits,
+        longest_piece=longest_piece,
+        module_zones=layout.wind_zones[layout.modules.roof == index],
+        lay=partial(_substructure, layout, index, members, limits, longest_piece),
+    )
+
+
+def _substructure(
+    layout: Layout, index: int, members: Members | None, limits: Limits, longest_piece: float
+) -> Substructure:
     """Two rails under every module.
 
     Flush rails run across the rafters or purlins. A raised rack's run along its rows: where the members do too, its
@@ -32,7 +50,6 @@ def rack_plane(layout: Layout, index: int, units: Units, longest_piece: float) -
     frame = _frame_from_datum(roof)
     corners = (modules.corners - frame.plane.origin) @ np.vstack([frame.axes, roof.plane.normal]).T
     zones = layout.wind_zones[own]
-    members = members_of(layout, roof, frame, units)
     is_level = abs(rack.lean) < 1e-6
     axis = _rail_axis(members) if is_level and not is_structure(roof) else 0
     if is_structure(roof):
@@ -48,7 +65,7 @@ def rack_plane(layout: Layout, index: int, units: Units, longest_piece: float) -
         is_on_roof=not has_lower_layer,
         frame=frame,
         axis=axis,
-        limits=rail_limits(roof, units),
+        limits=limits,
         longest_piece=longest_piece,
         # A rail up the slope runs on over a gap between rows; one along a row stops at a thermal break.
         widest_gap=max(rack.gap, members.step(axis) if axis and members else 0),
@@ -65,14 +82,7 @@ def rack_plane(layout: Layout, index: int, units: Units, longest_piece: float) -
         if is_on_members:
             layers = _with_blocking_under_posts(*layers)
     sides = np.linalg.norm(corners[:, [1, 3]] - corners[:, :1], axis=2)
-    return PlaneRacking(
-        roof=roof,
-        members=members,
-        is_ballasted=is_ballasted(roof),
-        layers=tuple(layers),
-        module_zones=zones,
-        clamps_short_sides=bool((sides[:, axis] > sides[:, 1 - axis] + _SAME_M).any()),
-    )
+    return Substructure(tuple(layers), clamps_short_sides=bool((sides[:, axis] > sides[:, 1 - axis] + _SAME_M).any()))
 
 
 def _frame_from_datum(roof: RoofLayout) -> RowFrame:

@@ -1,6 +1,7 @@
 """What carries the modules. Each plane has its own frame: x along the rows and y across them, from its datum."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -10,7 +11,7 @@ import numpy as np
 
 from roofplan.layout.result import Ints, Mask, RoofLayout
 from roofplan.layout.roofs.plane import RowFrame
-from roofplan.racking.cutting import Bar
+from roofplan.racking.cutting import Bar, cut_list
 from roofplan.racking.framing import Members
 from roofplan.racking.limits import Limits
 from roofplan.site.findings import Assumption, Finding
@@ -119,15 +120,36 @@ class Rails:
 
 
 @dataclass(frozen=True, eq=False)
+class Substructure:
+    layers: tuple[Rails, ...]
+    clamps_short_sides: bool
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
 class PlaneRacking:
     roof: RoofLayout
     members: Members | None
     """None on a deck, or under ballast."""
     is_ballasted: bool
-    layers: tuple[Rails, ...]
-    """The modules' own rails, and then any base rails or beams."""
+    limits: Limits
+    """Of the modules' own rails."""
+    longest_piece: float
     module_zones: Ints
-    clamps_short_sides: bool
+    lay: Callable[[], Substructure]
+    """Places every rail and support. A plain deck's findings do without, so it is called only on request."""
+
+    @cached_property
+    def _substructure(self) -> Substructure:
+        return self.lay()
+
+    @property
+    def layers(self) -> tuple[Rails, ...]:
+        """The modules' own rails, and then any base rails or beams."""
+        return self._substructure.layers
+
+    @property
+    def clamps_short_sides(self) -> bool:
+        return self._substructure.clamps_short_sides
 
     @property
     def lowest(self) -> Rails:
@@ -147,10 +169,18 @@ class PlaneRacking:
 class Racking:
     planes: tuple[PlaneRacking, ...]
     """Those that have modules."""
-    bars: dict[str, tuple[Bar, ...]]
-    """The cut list of the "rail", which base rails share, and of any "beam"."""
+    stock_lengths: tuple[float, ...]
     findings: tuple[Finding, ...] = ()
     assumptions: tuple[Assumption, ...] = ()
+
+    @cached_property
+    def bars(self) -> dict[str, tuple[Bar, ...]]:
+        """The cut list of the "rail", which base rails share, and of any "beam"."""
+        pieces: dict[str, list[int]] = {}
+        for rails in self.layers:
+            section = "beam" if rails.kind == "beam" else "rail"
+            pieces.setdefault(section, []).extend(piece for each in rails.pieces_mm for piece in each)
+        return {section: cut_list(lengths, self.stock_lengths) for section, lengths in pieces.items()}
 
     @property
     def layers(self) -> list[Rails]:

@@ -55,8 +55,7 @@ def build_system(
     )
     sets: list[list[int]] = []
     if layout and window:
-        sets = string_sets(layout.as_worked(), window.lengths)
-        groups = [sum(len(layout.modules.string_groups[index]) for index in members) for members in sets]
+        sets, groups = strung_together(layout, window)
     groups = [sizing.modules] if groups is None else groups
     assumptions: list[Assumption] = []
     strung = None
@@ -75,6 +74,12 @@ def build_system(
         *check_given_cables(site, system),
     )
     return replace(system, findings=findings, assumptions=(*of_sizing, *assumptions))
+
+
+def strung_together(layout: Layout, window: StringWindow) -> tuple[list[list[int]], list[int]]:
+    """The sets of a layout's string groups that share strings, and the modules in each set."""
+    sets = string_sets(layout.as_worked(), window.lengths)
+    return sets, [sum(len(layout.modules.string_groups[index]) for index in members) for members in sets]
 
 
 def _as_sized(stated: Inverter, need: InverterNeed) -> Bank[Inverter]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 from roofplan.site.findings import Assumption, Finding
@@ -17,6 +18,7 @@ from roofplan.topology.power_optimisers import (
     why_optimisers_are_missing,
 )
 from roofplan.topology.ratings import missing_for_wiring, module_ratings
+from roofplan.topology.tables import SystemTables
 from roofplan.topology.window import Holds, StringLimits, StringWindow
 
 _BATTERY_TABLES = ("battery", "controller", "battery_inverter")
@@ -94,6 +96,12 @@ class Topology:
 
 def topology_of(site: Site) -> Topology:
     """Validate the site's system. A pairing with which nothing works raises `InputError`."""
+    return _topology(SystemTables.of(site))
+
+
+@lru_cache(maxsize=8)
+def _topology(tables: SystemTables) -> Topology:
+    site = tables.site
     kind = system_kind(site)
     on_grid = kind != "off-grid"
     coupling, findings = choose_coupling(site, on_grid=on_grid, wants_battery=kind != "grid-tied")

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from roofplan.codes import code_of
 from roofplan.codes.base import VoltageLimit
@@ -26,6 +26,7 @@ Holds = Callable[[StringLengths], int]
 """How many modules the roofs take in strings of such lengths."""
 
 _SLACK = 1e-9
+_GENERIC_INVERTER = Inverter()
 _LARGEST_USUAL_INVERTER_W = 100_000
 # Small inverters take shorter strings. They replace a large one if a few will do, or if it would leave out more
 # than this share of the modules.
@@ -96,6 +97,8 @@ class StringLimits:
     coupling: Coupling
     bus: BatteryBus
     ratings: ModuleRatings
+    _known: dict[tuple[int, float, bool], StringWindow] = field(default_factory=dict, init=False)
+    """Windows on a string inverter. The buildings of a batch ask for the same few."""
 
     def window(self, modules: int, holds: Holds | None = None) -> StringWindow:
         """For so many modules. By default they are on one plane, with room to spare."""
@@ -105,7 +108,7 @@ class StringLimits:
             controller = site.controller or Controller()
             least_series = site.sizing.modules_in_series or self._nominal_series()
             return self._on(controller_input(controller, self.ratings, self.bus.hot_string_v, least_series), modules)
-        inverter = site.inverter or Inverter()
+        inverter = site.inverter or _GENERIC_INVERTER
         if inverter.kind == "micro":
             power_w = inverter.power or inverter.inputs * self.ratings.power / site.sizing.dc_ac_ratio
             return self._on(micro_input(inverter, self.ratings, power_w, code), modules)
@@ -139,9 +142,11 @@ class StringLimits:
 
     def _on_string_inverter(self, inverter: Inverter, modules: int, holds: Holds) -> StringWindow:
         def at(power_w: float, *, low_voltage: bool = False) -> StringWindow:
-            code = code_of(self.site.electrical)
-            device = inverter_input(self.site.inverter, self.ratings, power_w, code, low_voltage=low_voltage)
-            return self._on(device, modules)
+            if (key := (modules, power_w, low_voltage)) not in self._known:
+                code = code_of(self.site.electrical)
+                device = inverter_input(self.site.inverter, self.ratings, power_w, code, low_voltage=low_voltage)
+                self._known[key] = self._on(device, modules)
+            return self._known[key]
 
         def strung(window: StringWindow) -> int:
             if modules < min(window.lengths.valid, default=0):

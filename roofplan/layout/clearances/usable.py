@@ -12,7 +12,8 @@ from roofplan.layout.clearances.rules import Access, access_for
 from roofplan.layout.result import Solid
 from roofplan.layout.roofs.edges import Edges, inside_setbacks, stated_setbacks
 from roofplan.layout.roofs.surface import Surface
-from roofplan.layout.shapes import NOTHING, areal, grown, merged
+from roofplan.layout.shapes import NOTHING, areal, grown, is_nothing, merged
+from roofplan.site.frame import Floats
 
 _LEAST_OVERLAP_M2 = 0.01  # survey data overlaps by slivers
 SAME_HEIGHT = 1e-3  # metres
@@ -43,33 +44,35 @@ def clear_roof(
     wide_ridge: bool,
 ) -> Clearing:
     """`covers` stand over the roof and `shade` falls on it; both are as seen from above."""
-    roof = surface.roof
     frame = surface.plane.frame()
-    edges = Edges.of(surface)
-    access = access_for(surface, edges, others, wide_ridge=wide_ridge)
-    # A preset replaces the default setback, but never lessens one that the designer gave.
-    setbacks = np.fmax(stated_setbacks(surface, edges), access.setbacks)
-    setbacks = np.where(np.isnan(setbacks), roof.setback, setbacks)
-    if surface.barred:
-        setbacks[:] = 0
-    least_setback_m = float(setbacks.min())
     outline = frame.from_plan(surface.outline)
-    inside_setback = inside_setbacks(outline, edges, setbacks)
+    if _has_one_setback(surface):
+        access = Access()
+        least_setback_m = 0.0 if surface.barred else surface.roof.setback
+        inside_setback = areal(grown(outline, -least_setback_m))
+    else:
+        edges = Edges.of(surface)
+        access = access_for(surface, edges, others, wide_ridge=wide_ridge)
+        setbacks = _setbacks(surface, edges, access)
+        least_setback_m = float(setbacks.min())
+        inside_setback = inside_setbacks(outline, edges, setbacks)
     obstacles = [grown(frame.from_plan(solid.outline), solid.clearance) for solid in surface.in_the_way]
     obstacles += [grown(frame.from_plan(cover), least_setback_m) for cover in covers]
     taken = {
         "obstacles": merged(obstacles),
         "keep_outs": outline if surface.barred else merged(map(frame.from_plan, surface.keep_outs)),
         "walkways": merged([*paths.shapes, *access.paths]),
-        "shade": NOTHING if shade.is_empty else areal(frame.from_plan(shade)),
+        "shade": NOTHING if is_nothing(shade) else areal(frame.from_plan(shade)),
     }
     usable = inside_setback
-    losses = {"setbacks": outline.area - inside_setback.area}
+    usable_m2 = usable.area
+    losses = {"setbacks": outline.area - usable_m2} | dict.fromkeys(taken, 0.0)
     for cause, shape in taken.items():
-        before_m2 = usable.area
-        if not shape.is_empty:
+        if not is_nothing(shape):
+            before_m2 = usable_m2
             usable = areal(usable.difference(shape))
-        losses[cause] = max(before_m2 - usable.area, 0)
+            usable_m2 = usable.area
+            losses[cause] = max(before_m2 - usable_m2, 0)
     return Clearing(
         setback=least_setback_m,
         inside_setback=inside_setback,
@@ -82,8 +85,20 @@ def clear_roof(
     )
 
 
+def _has_one_setback(surface: Surface) -> bool:
+    """Whether no preset and no key tells one edge from another."""
+    return surface.settings.rules == "none" and not surface.roof.setbacks.model_fields_set
+
+
+def _setbacks(surface: Surface, edges: Edges, access: Access) -> Floats:
+    """A preset replaces the default setback, but never lessens one that the designer gave."""
+    setbacks = np.fmax(stated_setbacks(surface, edges), access.setbacks)
+    setbacks = np.where(np.isnan(setbacks), surface.roof.setback, setbacks)
+    return np.zeros_like(setbacks) if surface.barred else setbacks
+
+
 def _clipped(shape: BaseGeometry, outline: BaseGeometry) -> BaseGeometry:
-    return NOTHING if shape.is_empty else areal(shape.intersection(outline))
+    return NOTHING if is_nothing(shape) else areal(shape.intersection(outline))
 
 
 def covers_of(surfaces: Sequence[Surface], neighbours: Sequence[Solid]) -> list[list[Surface | Solid]]:

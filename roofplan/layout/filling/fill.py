@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 import numpy as np
 import shapely
@@ -19,7 +19,7 @@ from roofplan.layout.packer.slots import Runs, Slot, spread
 from roofplan.layout.result import Modules, Rack
 from roofplan.layout.roofs.plane import RowFrame
 from roofplan.layout.roofs.surface import Surface
-from roofplan.layout.shapes import NOTHING, areal, merged
+from roofplan.layout.shapes import NOTHING, areal, is_nothing, merged
 from roofplan.site.errors import InputError
 from roofplan.site.frame import Floats
 from roofplan.site.limits import MAX_MODULES
@@ -48,20 +48,19 @@ class Filling:
     def modules(self, roof: int) -> Modules:
         rack = self.rack
         runs = self.runs
-        tiers = _tiers(rack)
+        shapes = _module_shapes(rack, self.frame)
+        tiers = shapes.shape[1]
         # One run of slots is a run of modules for each tier.
-        rail, nth = spread(np.repeat(runs.count, len(tiers)))
-        run = rail // len(tiers)
-        along = np.where(runs.turned, rack.up, rack.along)[:, None, None]
-        stretch = np.where(runs.turned, rack.along / rack.up, 1)[:, None, None]
-        x = runs.x[:, None, None] + tiers[..., 0] * along
-        y = runs.y[:, None, None] + tiers[..., 1] * stretch
-        heights = np.broadcast_to(rack.standoff + tiers[..., 2], x.shape).reshape(-1, 4)
-        # Only each rail's first module is placed; the others are whole steps along from it.
-        firsts = self.frame.place(np.stack([x, y], axis=-1).reshape(-1, 4, 2), heights).reshape(-1, 12)
-        shifts = (nth * (along.ravel() + rack.gap)[run])[:, None] * np.tile(self.frame.axes[0], 4)
-        corners = (firsts.take(rail, axis=0) + shifts).reshape(-1, 4, 3)
-        row = np.cumsum(np.diff(runs.y, prepend=runs.y[:1]) > _SAME_ROW_M, dtype=np.int64)
+        rail, nth = spread(runs.count.repeat(tiers))
+        run, tier = np.divmod(rail, tiers)
+        turned = runs.turned.astype(np.intp)[run]
+        places = np.empty((len(run), 2))
+        places[:, 0] = runs.x[run] + nth * np.array([rack.along + rack.gap, rack.up + rack.gap])[turned]
+        places[:, 1] = runs.y[run]
+        corners = shapes[turned, tier]
+        corners += (places @ self.frame.axes)[:, None]
+        ys = runs.y.tolist()
+        row = np.array([*accumulate((back - front > _SAME_ROW_M for front, back in pairwise(ys)), initial=0)])
         return Modules(corners, np.full(len(run), roof), row[run], rail, island=np.zeros(len(run), np.int64))
 
     def row_gap_area(self) -> float:
@@ -100,7 +99,8 @@ def fill(
     slot = Slot(
         rack.along, rack.depth, rack.gap, rack.pitch, settings.min_run, side_reach=side_reach(rack, frame, window)
     )
-    region = areal(frame.from_frame(clearing.usable, surface.plane.frame()))
+    own = surface.plane.frame()
+    region = clearing.usable if frame.axes is own.axes else areal(frame.from_frame(clearing.usable, own))
     if region.is_empty:
         return Filling(rack, frame, slot, Runs.joined([]), region, NOTHING)
     if (estimate := region.area / rack.area_per_module) > MAX_MODULES:
@@ -111,8 +111,8 @@ def fill(
     else:
         division = divide_by(shared, surface, region, slot, frame, is_grid=pattern_of(surface) == "grid")
     walkways = division.walkways
-    usable = division.region if walkways.is_empty else areal(division.region.difference(walkways))
-    if not avoided.is_empty:
+    usable = division.region if is_nothing(walkways) else areal(division.region.difference(walkways))
+    if not is_nothing(avoided):
         division = replace(division, region=areal(division.region.difference(avoided)))
     runs = _pack(surface, division, slot, _pins(surface, frame, slot), is_mixed=rack.orientation == "mixed")
     return Filling(rack, frame, slot, runs, usable, walkways)
@@ -143,15 +143,20 @@ def _pack(surface: Surface, division: Division, slot: Slot, pins: Floats, *, is_
     return Runs.joined(grids)
 
 
-def _tiers(rack: Rack) -> Floats:
-    """Each module of the cross-section: its corners as (share of its width, y, height). Shape (n, 4, 3)."""
+def _module_shapes(rack: Rack, frame: RowFrame) -> Floats:
+    """The corners of the modules of a slot at the frame's origin, as it is and turned. Shape (2, tiers, 4, 3)."""
     lean = math.radians(rack.lean)
-    up = np.arange(rack.modules_high)[:, None] * (rack.up + rack.gap) + np.array([0, 0, rack.up, rack.up])
-    share = np.broadcast_to([0.0, 1, 1, 0], up.shape)
-    face = np.stack([share, up * math.cos(lean), up * math.sin(lean) + (rack.rise if lean < 0 else 0)], axis=-1)
-    if rack.mounting.faces == 1:
-        return face
-    return np.concatenate([face, (face * [-1, -1, 1] + [1, rack.depth, 0])[::-1]])
+    foot = rack.standoff + (rack.rise if lean < 0 else 0)
+    tiers = []
+    for tier in range(rack.modules_high):
+        low = tier * (rack.up + rack.gap)
+        corners = ((0, low), (1, low), (1, low + rack.up), (0, low + rack.up))
+        tiers.append([(share, up * math.cos(lean), foot + up * math.sin(lean)) for share, up in corners])
+    if rack.mounting.faces > 1:
+        tiers += [[(1 - share, rack.depth - y, height) for share, y, height in tier] for tier in reversed(tiers)]
+    sizes = np.array([[[[rack.along, 1, 1]]], [[[rack.up, rack.along / rack.up, 1]]]])
+    points = sizes * tiers
+    return frame.place(points[..., :2], points[..., 2])
 
 
 def _within(region: BaseGeometry, columns: list[Interval], bands: list[Interval]) -> BaseGeometry:

@@ -20,9 +20,10 @@ from roofplan.layout.filling.site_paths import PlanePaths
 from roofplan.layout.notes import mean_exposure
 from roofplan.layout.packer.slots import Runs
 from roofplan.layout.result import Modules, RoofLayout, Solid
+from roofplan.layout.roofs.plane import RowFrame
 from roofplan.layout.roofs.surface import Surface
 from roofplan.layout.selection.islands import islands_of, on_islands
-from roofplan.layout.shapes import areal, merged
+from roofplan.layout.shapes import areal, is_nothing, merged
 from roofplan.site.findings import Finding
 from roofplan.site.model import Site
 from roofplan.solar.sky import SkySource
@@ -84,6 +85,7 @@ def fill_roof(site: Site, index: int, around: RoofContext) -> tuple[RoofLayout, 
         filling = replace(filling, usable=areal(filling.usable.difference(filling.frame.from_plan(clearing.shade))))
     interval_paths_m2 = max(clearing.usable.area - filling.usable.area, 0)
     inside_setback = own.to_plan(clearing.inside_setback)
+    is_all_usable = filling.usable is clearing.inside_setback and filling.frame.axes is own.axes
     walkways = _walkways(surface, clearing, filling, paths.shared)
     roof = RoofLayout(
         name=surface.name,
@@ -96,8 +98,8 @@ def fill_roof(site: Site, index: int, around: RoofContext) -> tuple[RoofLayout, 
         inside_setback=inside_setback,
         shadows=clearing.shade,
         walkways=walkways,
-        keep_outs=own.to_plan(clearing.keep_outs),
-        usable=areal(filling.frame.to_plan(filling.usable)),
+        keep_outs=_in_plan(clearing.keep_outs, own),
+        usable=areal(inside_setback if is_all_usable else filling.frame.to_plan(filling.usable)),
         rack=filling.rack,
         hours=None if surface.has_given_pitch else settings.hours,
         min_sun_altitude=settings.min_sun_altitude,
@@ -132,12 +134,16 @@ def fill_roof(site: Site, index: int, around: RoofContext) -> tuple[RoofLayout, 
     return roof, on_islands(modules, roof), findings
 
 
+def _in_plan(shape: BaseGeometry, frame: RowFrame) -> BaseGeometry:
+    return shape if is_nothing(shape) else frame.to_plan(shape)
+
+
 def _walkways(surface: Surface, clearing: Clearing, filling: Filling, shared: SharedPaths | None) -> BaseGeometry:
     """Every path on the plane, as seen from above."""
     own = surface.plane.frame()
-    fixed = own.to_plan(clearing.walkways)
+    fixed = _in_plan(clearing.walkways, own)
     at_intervals = []
-    if not filling.walkways.is_empty:
+    if not is_nothing(filling.walkways):
         inside_setback = areal(own.to_plan(clearing.inside_setback))
         at_intervals.append(areal(filling.frame.to_plan(filling.walkways)).intersection(inside_setback))
     if shared:
@@ -175,7 +181,7 @@ def _own_shade(surface: Surface, modules: Modules, window: SunWindow) -> list[Fi
 
 def _blocked_paths(surface: Surface, filling: Filling, shared: SharedPaths | None) -> list[Finding]:
     strips: list[BaseGeometry] = list(shared.paths) if shared else []
-    if not filling.walkways.is_empty:
+    if not is_nothing(filling.walkways):
         strips.append(areal(filling.frame.to_plan(filling.walkways)))
     if not strips:
         return []

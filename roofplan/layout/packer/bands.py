@@ -13,6 +13,9 @@ from roofplan.site.frame import Floats
 
 _BOTH_ENDS = np.array([0, 1])
 
+Span = tuple[float, float, float]
+"""A free interval of a row: its y, its left end and its right end."""
+
 
 def front_positions(region: BaseGeometry, depth: float) -> BaseGeometry:
     """The points from which a line `depth` long, towards +y, stays inside the region."""
@@ -81,6 +84,12 @@ class Bands:
             at_low + share * (at_high - at_low) for at_low, at_high in (self.left[band].T, self.right[band].T)
         )
         return row, left, right
+
+    def row_spans(self, rows: list[float]) -> list[Span]:
+        """The same, one by one."""
+        y = np.array(rows)
+        row, left, right = self.spans(y)
+        return list(zip(y[row].tolist(), left.tolist(), right.tolist(), strict=True))
 
     def sides_at(self, band: Ints, y: Floats) -> tuple[Floats, Floats]:
         """The left and right ends of these bands at each line of `y`, or as near to it as they reach."""

@@ -1,12 +1,18 @@
 """Sliding runs along their rows so that columns line up."""
 
+from collections.abc import Iterable
+from operator import itemgetter
+
 import numpy as np
 
-from roofplan.layout.packer.slots import NUDGE, SLACK, Runs, Slot, spread
+from roofplan.layout.packer.bands import Span
+from roofplan.layout.packer.slots import NUDGE, SLACK, Runs, Slot
 from roofplan.layout.result import Ints
 from roofplan.site.frame import Floats
 
 _MOST_COLUMN_SETS = 6
+_NEARLY_ALL = 1 - 1e-12
+_WIDTH_PLACES = 7  # ranges that agree to so many decimals are equally wide
 
 
 def best_phases(
@@ -31,18 +37,31 @@ def best_phases(
     return most, phase
 
 
-def _best_phase(start: Floats, play: Floats, weight: Ints, step: float) -> float:
-    """`best_phases` for one group."""
-    edges, change = _range_ends(start, play, weight, step)
-    order = edges.argsort(kind="stable")
-    rank, middle = _ranked(edges[order], change[order], step)
-    return float(middle[rank.argmax()])
+def _best_phase(items: Iterable[tuple[float, float, int]], step: float) -> float:
+    """`best_phases` for one group, of (start, play, weight)."""
+    edges = []
+    widest = step * _NEARLY_ALL
+    for start, play, weight in items:
+        opens = start % step
+        closes = opens + (play if play < widest else widest)
+        edges += (opens - step, weight), (opens, weight), (closes - step, -weight), (closes, -weight)
+    edges.sort(key=itemgetter(0))
+    most, most_width, phase = 0, 0.0, 0.0
+    caught, last = 0, edges[0][0]
+    for edge, change in edges:
+        if caught >= most and edge - last > NUDGE:
+            width = round(edge - last, _WIDTH_PLACES)
+            if caught > most or width > most_width:
+                most, most_width, phase = caught, width, last + (edge - last) / 2
+        caught += change
+        last = edge
+    return phase
 
 
 def _range_ends(start: Floats, play: Floats, weight: Ints, step: float) -> tuple[Floats, Ints]:
     """The phases at which each item comes within reach and leaves it, and the weight that each adds."""
     opens = start % step
-    closes = opens + np.minimum(play, step * (1 - 1e-12))
+    closes = opens + np.minimum(play, step * _NEARLY_ALL)
     # The phases form a circle; two turns of it hold every range whole.
     edges = np.concatenate([opens - step, opens, opens + step, closes - step, closes, closes + step])
     return edges, np.concatenate([weight] * 3 + [-weight] * 3)
@@ -52,33 +71,52 @@ def _ranked(edges: Floats, change: Ints, step: float) -> tuple[Floats, Floats]:
     """For the range after each edge, the weight caught plus a fraction for its width; and its middle."""
     width = np.zeros(len(edges))
     width[:-1] = edges[1:] - edges[:-1]
-    rank = (change.cumsum() + np.minimum(width, step).round(7) / (2 * step)) * (width > NUDGE)
+    rank = (change.cumsum() + np.minimum(width, step).round(_WIDTH_PLACES) / (2 * step)) * (width > NUDGE)
     return rank, edges + width / 2
 
 
-def fill_spans(y: Floats, left: Floats, right: Floats, slot: Slot) -> Runs:
-    """The most slots in each free interval, on as few sets of column lines as will hold them all."""
-    count = slot.buildable(slot.count_in(right - left + 2 * SLACK))
-    used = count > 0
-    y, left, right, count = y[used], left[used], right[used], count[used]
-    start = left - 2 * SLACK
-    play = right - left - slot.length_of(count) + 4 * SLACK
-    x = start + play / 2
-    loose = np.arange(len(count))
+def slots_in(span: Span, slot: Slot) -> int:
+    _, left, right = span
+    return slot.buildable(slot.count_in_one(right - left + 2 * SLACK))
+
+
+def fill_spans(spans: Iterable[Span], slot: Slot) -> Runs:
+    """The most slots in each free interval, on as few sets of column lines as will hold them all.
+
+    The runs go front to back and left to right.
+    """
+    step = slot.step
+    loose = []
+    for span in spans:
+        if count := slots_in(span, slot):
+            y, left, right = span
+            loose.append((left - 2 * SLACK, right - left - slot.length_of(count) + 4 * SLACK, count, y))
+    placed = []
     for _ in range(_MOST_COLUMN_SETS):
         if len(loose) < 2:
             break
-        starts, plays = start[loose], play[loose]
-        shift = (_best_phase(starts, plays, count[loose], slot.step) - starts) % slot.step
-        caught = shift <= plays
-        x[loose[caught]] = (starts + shift)[caught]
-        loose = loose[~caught]
-    return _broken(x, y, count, slot) if count.max(initial=0) > slot.max_run else Runs.of(x, y, count)
+        phase = _best_phase([item[:3] for item in loose], step)
+        tried, loose = loose, []
+        for start, play, count, y in tried:
+            if (shift := (phase - start) % step) <= play:
+                placed.append((y, start + shift, count))
+            else:
+                loose.append((start, play, count, y))
+    placed += [(y, start + play / 2, count) for start, play, count, y in loose]
+    if any(count > slot.max_run for _, _, count in placed):
+        placed = [piece for run in placed for piece in _broken(*run, slot)]
+    if not placed:
+        return Runs.joined([])
+    placed.sort(key=lambda run: (round(run[0] * 1e5), run[1]))
+    ys, xs, counts = zip(*placed, strict=True)
+    return Runs(np.array(xs), np.array(ys), np.array(counts, np.int64), np.zeros(len(placed), bool))
 
 
-def _broken(x: Floats, y: Floats, count: Ints, slot: Slot) -> Runs:
-    """Long runs cut into near-equal pieces by thermal breaks."""
+def _broken(y: float, x: float, count: int, slot: Slot) -> list[tuple[float, float, int]]:
+    """A long run cut into near-equal pieces by thermal breaks."""
     pieces = -(-count // slot.max_run)  # rounded up
-    run, nth = spread(pieces)
-    before, after = (count[run] * index // pieces[run] for index in (nth, nth + 1))
-    return Runs.of(x[run] + before * slot.step + nth * slot.break_extra, y[run], after - before)
+    before = [count * index // pieces for index in range(pieces + 1)]
+    return [
+        (y, x + before[nth] * slot.step + nth * slot.break_extra, before[nth + 1] - before[nth])
+        for nth in range(pieces)
+    ]

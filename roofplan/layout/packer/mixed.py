@@ -191,9 +191,8 @@ def _stack(steps: list[Steps], kinds: list[Slot]) -> tuple[int, list[list[float]
 def _centres(strips: _Strips, kinds: list[Slot]) -> Floats:
     """A line of (x, y, kind) for each slot."""
     found = []
-    for index, (kind, bands, rows) in enumerate(zip(kinds, strips.bands, map(np.array, strips.rows), strict=True)):
-        row, left, right = bands.spans(rows)
-        runs = fill_spans(rows[row], left, right, kind)
+    for index, (kind, bands, rows) in enumerate(zip(kinds, strips.bands, strips.rows, strict=True)):
+        runs = fill_spans(bands.row_spans(rows), kind)
         run, nth = spread(runs.count)
         x, y = runs.x[run] + nth * kind.step + kind.width / 2, runs.y[run] + kind.depth / 2
         if strips.swapped:

@@ -8,11 +8,11 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from roofplan.layout.packer.bands import Bands, front_positions
-from roofplan.layout.packer.columns import fill_spans
+from roofplan.layout.packer.bands import Bands, Span, front_positions
+from roofplan.layout.packer.columns import fill_spans, slots_in
+from roofplan.layout.packer.few_bands import MOST_CORNERS, FewBands
 from roofplan.layout.packer.positions import best_rows, is_searched_whole
 from roofplan.layout.packer.slots import SLACK, Runs, Slot
-from roofplan.layout.result import Ints
 from roofplan.layout.shapes import clusters, polygons
 from roofplan.site.frame import Floats
 
@@ -22,47 +22,50 @@ _MOST_NESTING = 2
 
 def pack_rows(region: BaseGeometry, slot: Slot, pins: Floats | None = None) -> Runs:
     """The most slots that rows at least a pitch apart can hold. `pins` are rows that must be among them."""
-    fronts = front_positions(region, slot.depth)
-    if fronts.is_empty:
-        return Runs.joined([])
-    pinned = pins is not None and len(pins) > 0
-    spans = _shared_rows(fronts, slot, pins) if pinned else _with_wings(fronts, slot, _MOST_NESTING)
-    y, left, right = spans.T
-    return Runs.joined([fill_spans(y, left, right, slot)])
+    fronts = None if _has_few_corners(region) else front_positions(region, slot.depth)
+    bands = FewBands.of_fronts_in(region, slot.depth) if fronts is None else _bands_of(fronts)
+    spans = _shared_rows(bands, slot, pins)
+    if (pins is None or not len(pins)) and _may_have_wings(spans, slot):
+        spans = _with_wings(fronts or front_positions(region, slot.depth), spans, slot, _MOST_NESTING)
+    return fill_spans(spans, slot)
 
 
 def most_in_rows(region: BaseGeometry, slot: Slot) -> int | None:
     """The most slots that any rows right across the region hold. None if it is too intricate to be sure."""
     steps = Bands.of(front_positions(region, slot.depth)).steps(slot)
-    return int(steps.at(best_rows(steps, slot)).sum()) if is_searched_whole(steps) else None
+    return int(steps.at(np.array(best_rows(steps, slot))).sum()) if is_searched_whole(steps) else None
 
 
-def _shared_rows(fronts: BaseGeometry, slot: Slot, pins: Floats | None = None) -> Floats:
-    """The free intervals of the best rows right across the region, as lines of (y, left, right)."""
-    bands = Bands.of(fronts)
-    rows = best_rows(bands.steps(slot), slot, pins)
-    row, left, right = bands.spans(rows)
-    spans = np.array([rows[row], left, right]).T
-    return spans[_counts(spans, slot) > 0]
+def _has_few_corners(shape: BaseGeometry) -> bool:
+    return bool(shapely.count_coordinates(shape) <= MOST_CORNERS)
 
 
-def _counts(spans: Floats, slot: Slot) -> Ints:
-    return slot.buildable(slot.count_in(spans[:, 2] - spans[:, 1] + 2 * SLACK))
+def _bands_of(fronts: BaseGeometry) -> Bands | FewBands:
+    return FewBands.of(fronts) if _has_few_corners(fronts) else Bands.of(fronts)
 
 
-def _with_wings(fronts: BaseGeometry, slot: Slot, nesting: int) -> Floats:
-    spans = _shared_rows(fronts, slot)
-    extra_spans = len(spans) - len(set(spans[:, 0].tolist()))
-    if not nesting or math.isinf(slot.side_reach) or extra_spans < _FEWEST_WING_ROWS:
-        return spans
-    for wing in _wings(fronts, spans[:, 0], slot):
-        middles = (spans[:, 1] + spans[:, 2]) / 2
+def _shared_rows(bands: Bands | FewBands, slot: Slot, pins: Floats | None = None) -> list[Span]:
+    """The free intervals of the best rows right across the region."""
+    return [span for span in bands.row_spans(best_rows(bands.steps(slot), slot, pins)) if slots_in(span, slot)]
+
+
+def _may_have_wings(spans: list[Span], slot: Slot) -> bool:
+    extra_spans = len(spans) - len({y for y, _, _ in spans})
+    return extra_spans >= _FEWEST_WING_ROWS and not math.isinf(slot.side_reach)
+
+
+def _with_wings(fronts: BaseGeometry, spans: list[Span], slot: Slot, nesting: int) -> list[Span]:
+    """`spans`, but for each wing that holds more in rows of its own."""
+    for wing in _wings(fronts, np.array([y for y, _, _ in spans]), slot):
         _, front, _, back = wing.bounds
-        near = np.flatnonzero((spans[:, 0] >= front) & (spans[:, 0] <= back))
-        inside = near[shapely.intersects_xy(wing, middles[near], spans[near, 0])]
-        own = _with_wings(wing, slot, nesting - 1)
-        if _counts(own, slot).sum() > _counts(spans[inside], slot).sum():
-            spans = np.concatenate([np.delete(spans, inside, axis=0), own])
+        near = [span for span in spans if front <= span[0] <= back]
+        middles = [(left + right) / 2 for _, left, right in near]
+        inside = set(compress(near, shapely.intersects_xy(wing, middles, [y for y, _, _ in near])))
+        own = _shared_rows(_bands_of(wing), slot)
+        if nesting > 1 and _may_have_wings(own, slot):
+            own = _with_wings(wing, own, slot, nesting - 1)
+        if sum(slots_in(span, slot) for span in own) > sum(slots_in(span, slot) for span in inside):
+            spans = [span for span in spans if span not in inside] + own
     return spans
 
 

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -13,6 +15,8 @@ SLACK = 1e-6
 NUDGE = SLACK / 100
 """Metres by which a position is put inside its range, so that rounding cannot put it out again."""
 _UNBROKEN = 10**9
+
+Count = TypeVar("Count", int, Ints)
 
 
 @dataclass(frozen=True)
@@ -30,7 +34,7 @@ class Slot:
     side_reach: float = 0.0
     """How far a rack's shadow reaches along the row."""
 
-    @property
+    @cached_property
     def step(self) -> float:
         return self.width + self.gap
 
@@ -43,25 +47,32 @@ class Slot:
         sizes = ((self.width, self.depth), (self.depth, self.width))
         return [Slot(width, depth, self.gap, depth + self.gap, self.min_run) for width, depth in sizes]
 
-    def length_of(self, count: Ints) -> Floats:
+    def length_of(self, count: Count) -> Any:
         """The length of row that `count` slots take, thermal breaks included."""
         if self.max_run == _UNBROKEN:
             return count * self.step - self.gap
         return count * self.step - self.gap + (count - 1) // self.max_run * self.break_extra
 
     def count_in(self, length: Floats) -> Ints:
-        """How many slots a length holds, ignoring `min_run`."""
-        if self.max_run == _UNBROKEN:
-            return ((length + self.gap) / self.step).astype(np.int64)
-        periods, rest = np.divmod(length + self.gap, self.max_run * self.step + self.break_extra)
-        return (periods * self.max_run + np.minimum(rest // self.step, self.max_run)).astype(np.int64)
+        """How many slots each length holds, ignoring `min_run`."""
+        return np.asarray(self._room_in(length)).astype(np.int64)
 
-    def buildable(self, count: Ints) -> Ints:
+    def count_in_one(self, length: float) -> int:
+        return int(self._room_in(length))
+
+    def _room_in(self, length: Floats | float) -> Any:
+        if self.max_run == _UNBROKEN:
+            return (length + self.gap) / self.step
+        periods, rest = divmod(length + self.gap, self.max_run * self.step + self.break_extra)
+        return periods * self.max_run + np.minimum(rest // self.step, self.max_run)
+
+    def buildable(self, count: Count) -> Count:
         """How many of `count` slots in a line can be built as runs of at least `min_run`."""
         if self.max_run == _UNBROKEN:
             return count * (count >= self.min_run)
         runs = -(-count // self.max_run)  # rounded up
-        return np.where(count >= runs * self.min_run, count, (runs - 1) * self.max_run)
+        in_last_run = count - (runs - 1) * self.max_run
+        return count - in_last_run * (count < runs * self.min_run)
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,14 +94,14 @@ class Runs:
     def joined(cls, parts: Sequence["Runs"]) -> "Runs":
         """All the runs, front to back and left to right."""
         if not parts:
-            return cls.of(np.zeros(0), np.zeros(0), np.zeros(0, np.int64))
+            return cls(np.zeros(0), np.zeros(0), np.zeros(0, np.int64), np.zeros(0, bool))
         x, y, count, turned = map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True))
         order = np.lexsort((x, y.round(5)))
         return cls(x[order], y[order], count[order], turned[order])
 
-    @property
+    @cached_property
     def total(self) -> int:
-        return int(self.count.sum())
+        return sum(self.count.tolist())
 
 
 def spread(counts: Ints) -> tuple[Ints, Ints]:

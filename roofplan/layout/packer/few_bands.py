@@ -1,0 +1,127 @@
+"""`Bands` in plain Python, for a region with few corners: there numpy and GEOS cost more to call than they save."""
+
+import math
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import accumulate, pairwise
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from roofplan.layout.packer.bands import Span, Steps
+from roofplan.layout.packer.slots import SLACK, Slot
+from roofplan.layout.shapes import edges_of
+
+MOST_CORNERS = 40
+"""Past this many, `Bands` is the quicker."""
+
+Edge = tuple[float, float, float, float]
+"""x and y of one end, then of the other."""
+Trapezoid = tuple[float, float, float, float, float, float]
+"""Its low and high y, its left side's x at each, and its right side's."""
+
+
+@dataclass(frozen=True, eq=False)
+class FewBands:
+    trapezoids: list[Trapezoid]
+
+    @classmethod
+    def of(cls, fronts: BaseGeometry) -> "FewBands":
+        return cls(list(_trapezoids(_edges(fronts))))
+
+    @classmethod
+    def of_fronts_in(cls, region: BaseGeometry, depth: float) -> "FewBands":
+        """The bands of `front_positions(region, depth)`."""
+        return cls(list(_trapezoids(_edges_of_fronts(_edges(region), depth - SLACK))))
+
+    def row_spans(self, rows: list[float]) -> list[Span]:
+        spans = []
+        for low, high, left_low, left_high, right_low, right_high in self.trapezoids:
+            for y in rows[bisect_left(rows, low) : bisect_left(rows, high)]:
+                share = (y - low) / (high - low)
+                left = left_low + share * (left_high - left_low)
+                spans.append((y, left, right_low + share * (right_high - right_low)))
+        return spans
+
+    def steps(self, slot: Slot) -> Steps:
+        changes: dict[float, int] = defaultdict(int)
+        for low, high, left_low, left_high, right_low, right_high in self.trapezoids:
+            low_length = right_low - left_low + SLACK
+            high_length = right_high - left_high + SLACK
+            at_low, at_high = slot.count_in_one(low_length), slot.count_in_one(high_length)
+            changes[low] += slot.buildable(at_low)
+            changes[high] -= slot.buildable(at_high)
+            if at_low == at_high:
+                continue
+            fewest, most, way = (at_low, at_high, 1) if at_low < at_high else (at_high, at_low, -1)
+            for count in range(fewest + 1, most + 1):
+                share = max((slot.length_of(count) - low_length) / (high_length - low_length), 0)
+                crossing = min(low + share * (high - low), high)
+                changes[crossing] += way * (slot.buildable(count) - slot.buildable(count - 1))
+        levels = sorted([y for y, change in changes.items() if change])
+        return Steps(np.array([-math.inf, *levels]), np.array([0, *accumulate(map(changes.__getitem__, levels))]))
+
+
+def _edges(shape: BaseGeometry) -> list[Edge]:
+    """In no particular direction."""
+    points = shapely.get_coordinates(shape).tolist()
+    if not points:
+        return []
+    if points.index(points[0], 1) == len(points) - 1:  # one ring
+        return [(x0, y0, x1, y1) for (x0, y0), (x1, y1) in pairwise(points)]
+    return [(x0, y0, x1, y1) for (x0, y0), (x1, y1) in edges_of(shape).tolist()]
+
+
+def _trapezoids(edges: list[Edge]) -> Iterator[Trapezoid]:
+    """The area within closed rings, cut level at every corner."""
+    levels = sorted({y for _, y0, _, y1 in edges for y in (y0, y1)})
+    sides: list[list[tuple[float, float, float]]] = [[] for _ in levels]
+    for x0, y0, x1, y1 in edges:
+        if y0 == y1:
+            continue
+        if y0 > y1:
+            x0, y0, x1, y1 = x1, y1, x0, y0
+        slab = bisect_left(levels, y0)
+        at_low = x0
+        while (high := levels[slab + 1]) < y1:
+            at_high = x0 + (high - y0) / (y1 - y0) * (x1 - x0)
+            sides[slab].append((at_low + at_high, at_low, at_high))
+            at_low = at_high
+            slab += 1
+        sides[slab].append((at_low + x1, at_low, x1))
+    for slab, own in enumerate(sides):
+        own.sort()
+        for left in range(0, len(own), 2):
+            (_, left_low, left_high), (_, right_low, right_high) = own[left], own[left + 1]
+            yield levels[slab], levels[slab + 1], left_low, left_high, right_low, right_high
+
+
+def _edges_of_fronts(edges: list[Edge], depth: float) -> list[Edge]:
+    """Cut the region into columns, and bring the back of each forward by `depth`."""
+    found = []
+    side_ends: dict[float, list[float]] = defaultdict(list)
+    columns = _trapezoids([(y0, x0, y1, x1) for x0, y0, x1, y1 in edges])
+    for left, right, front_left, front_right, back_left, back_right in columns:
+        back_left -= depth
+        back_right -= depth
+        spare_left, spare_right = back_left - front_left, back_right - front_right
+        if spare_left <= 0 and spare_right <= 0:
+            continue
+        if spare_left < 0 or spare_right < 0:
+            share = spare_left / (spare_left - spare_right)
+            tip_x, tip_y = left + share * (right - left), front_left + share * (front_right - front_left)
+            if spare_left < 0:
+                left, front_left, back_left = tip_x, tip_y, tip_y
+            else:
+                right, front_right, back_right = tip_x, tip_y, tip_y
+        found += [(left, front_left, right, front_right), (left, back_left, right, back_right)]
+        side_ends[left] += front_left, back_left
+        side_ends[right] += front_right, back_right
+    # Where two columns meet, only the stretches that are the side of just one are edges.
+    for x, ends in side_ends.items():
+        ends.sort()
+        found += [(x, ends[at], x, ends[at + 1]) for at in range(0, len(ends), 2) if ends[at] != ends[at + 1]]
+    return found
