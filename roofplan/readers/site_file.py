@@ -94,6 +94,10 @@ def build_site(raw: Mapping[str, Any], path: Path) -> Site:
         check_named_files(complete, site, faults)
         faults.found += pitches  # worth mending in the same round, though alone they stop nothing
     faults.raise_any()
+    if site.background:
+        from roofplan.readers.pictures.resolve import resolve_background
+
+        site = resolve_background(site, site.background)
     findings += [Finding("roof-taken-as-flat", "warning", f"{e.place}: {e.cause}", e.remedy) for e in pitches]
     return site.with_origin(replace(site.origin, findings=(*findings, *site.origin.findings)))
 

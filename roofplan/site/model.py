@@ -10,6 +10,8 @@ from roofplan.site.climate import Climate
 from roofplan.site.errors import InputError
 from roofplan.site.findings import Finding
 from roofplan.site.frame import DrawingFrame, GeoFrame
+from roofplan.site.picture import PlacedPicture
+from roofplan.site.tables.background import Background
 from roofplan.site.tables.base import FilePath, Section
 from roofplan.site.tables.converters import BatteryInverter, Controller, Inverter
 from roofplan.site.tables.cost import CostSettings
@@ -60,6 +62,8 @@ class Origin:
     inputs: tuple[Path, ...] = ()
     """Every file that the site names. None of them is ever overwritten."""
     findings: tuple[Finding, ...] = ()
+    picture: PlacedPicture | None = None
+    """The background, if there is one and it could be placed."""
 
 
 class Site(Section):
@@ -75,6 +79,7 @@ class Site(Section):
     """A TOML file of the user's own parts."""
     location: Location | None = None
     sketch: Sketch = Field(default_factory=Sketch)
+    background: Background | None = None
     module: Module = Field(default_factory=Module)
     roof: tuple[Roof, ...] = ()
     neighbour: tuple[Neighbour, ...] = ()

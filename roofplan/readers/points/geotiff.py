@@ -20,7 +20,7 @@ _BAND_UNITS = {"us survey foot": "us-ft", "foot_us": "us-ft", "ftus": "us-ft"}
 
 
 def open_geotiff(path: Path) -> Tile:
-    with _opened(path) as raster:
+    with opened_geotiff(path) as raster:
         if raster.dtypes[0] == "uint8" or raster.count > 2:
             cause = "this is a picture, not a model of heights."
             raise InputError(path, cause, "Give the surface model (DSM), or the LAS or LAZ tile.")
@@ -47,7 +47,7 @@ def open_geotiff(path: Path) -> Tile:
 def read_geotiff(tile: Tile, wanted: Bounds) -> Iterator[Points]:
     """The middle of each cell that has a height, in the rows and columns that `wanted` spans."""
     west, south, east, north = wanted
-    with _opened(tile.path) as raster:
+    with opened_geotiff(tile.path) as raster:
         columns, rows = _placed(~raster.transform, np.array([west, west, east, east]), np.array([south, north] * 2))
         left, right = np.clip([columns.min(), columns.max() + 1], 0, raster.width).astype(int).tolist()
         top, bottom = np.clip([rows.min(), rows.max() + 1], 0, raster.height).astype(int).tolist()
@@ -64,7 +64,7 @@ def _placed(grid: Any, first: np.ndarray, second: np.ndarray) -> tuple[Floats, F
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[Any]:
+def opened_geotiff(path: Path) -> Iterator[Any]:
     rasterio = from_extra("rasterio", path)
     logging.getLogger("rasterio").setLevel(logging.CRITICAL)  # it logs what it then raises
     try:

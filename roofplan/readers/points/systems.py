@@ -36,14 +36,14 @@ class MapGrid:
     def take_in(self, crs: str, x: Floats, y: Floats) -> tuple[Floats, Floats]:
         """Positions in another system, or in this one's own unit, on this grid."""
         if crs != self.crs:
-            x, y = _transformer(crs, self.crs).transform(x, y)
+            x, y = transformer(crs, self.crs).transform(x, y)
         return x * self.unit_m, y * self.unit_m
 
     def give_out(self, crs: str, xy: Floats) -> Floats:
         own = xy / self.unit_m
         if crs == self.crs:
             return own
-        return np.stack(_transformer(crs, self.crs).transform(own[..., 0], own[..., 1], direction="INVERSE"), axis=-1)
+        return np.stack(transformer(crs, self.crs).transform(own[..., 0], own[..., 1], direction="INVERSE"), axis=-1)
 
     def from_lonlat(self, lonlat: Floats) -> Floats:
         return np.stack(self.take_in(LONLAT, lonlat[..., 0], lonlat[..., 1]), axis=-1)
@@ -75,7 +75,7 @@ def system(crs: str) -> CRS:
 
 
 @lru_cache(maxsize=64)
-def _transformer(source: str, target: str) -> Transformer:
+def transformer(source: str, target: str) -> Transformer:
     return Transformer.from_crs(system(source).to_2d(), system(target).to_2d(), always_xy=True)
 
 
@@ -83,7 +83,7 @@ def grid_for(crs: str, tile: Tile) -> MapGrid:
     """The tile's own grid; for a tile in degrees, one that is true at its middle."""
     if system(crs).is_projected:
         return MapGrid(crs)
-    longitude, latitude = _transformer(crs, LONLAT).transform(*_middle(tile))
+    longitude, latitude = transformer(crs, LONLAT).transform(*_middle(tile))
     return MapGrid(f"+proj=tmerc +lon_0={longitude:.4f} +lat_0={latitude:.4f} +datum=WGS84 +type=crs")
 
 
@@ -91,8 +91,8 @@ def crs_of(tile: Tile, given: str | None, notes: ReadingNotes, *, hint: str = ""
     """`given`, or else the file's own, or that of a .prj file beside it."""
     beside = tile.path.with_suffix(".prj")
     stated = tile.crs or (read_text(beside).strip() if beside.is_file() else None)
-    usable = stated if stated and _is_map_system(stated) else None
-    if given and not _is_map_system(given):
+    usable = stated if stated and is_map_system(stated) else None
+    if given and not is_map_system(given):
         raise InputError("--crs", f"{given[:60]!r} is not a known coordinate system of a map.", _ASK)
     crs = given or usable
     if not crs:
@@ -116,7 +116,7 @@ def z_unit_of(tile: Tile, crs: str, given: str | None, notes: ReadingNotes) -> f
         if not (name := unit_named(given)):
             raise InputError("--z-units", f"'{given}' is not a unit.", "Give m, ft, us-ft or cm.")
         return METRES_PER_UNIT[name]
-    own = tile.crs if tile.crs and _is_map_system(tile.crs) else crs
+    own = tile.crs if tile.crs and is_map_system(tile.crs) else crs
     for stated in (_vertical_unit(crs), tile.z_unit_m, _vertical_unit(own)):
         if stated:
             return stated
@@ -136,9 +136,9 @@ def _middle(tile: Tile) -> tuple[float, float]:
     return (west + east) / 2, (south + north) / 2
 
 
-def _is_map_system(crs: str) -> bool:
+def is_map_system(crs: str) -> bool:
     try:
-        _transformer(crs, LONLAT)
+        transformer(crs, LONLAT)
     except (RuntimeError, ValueError):  # pyproj's errors are RuntimeErrors
         return False
     return system(crs).is_projected or system(crs).is_geographic
@@ -146,5 +146,5 @@ def _is_map_system(crs: str) -> bool:
 
 def _agree(first: str, second: str, tile: Tile) -> bool:
     """Whether two systems put the tile in the same place, to about a metre."""
-    one, other = (_transformer(crs, LONLAT).transform(*_middle(tile)) for crs in (first, second))
+    one, other = (transformer(crs, LONLAT).transform(*_middle(tile)) for crs in (first, second))
     return bool(np.allclose(one, other, rtol=0, atol=1e-5))

@@ -77,10 +77,10 @@ def no_points(path: Path) -> InputError:
     return InputError(path, "the file holds no points.", "Leave it out, or export it again with its points.")
 
 
-def from_extra(name: str, path: Path) -> ModuleType:
+def from_extra(name: str, path: Path, *, what: str = "this height data") -> ModuleType:
     """A library of the `survey` extra."""
     try:
         return import_module(name)
     except ImportError:
         remedy = 'In roofplan\'s own folder, run `pip install ".[survey]"`.'
-        raise InputError(path, "reading this height data needs the survey extra.", remedy) from None
+        raise InputError(path, f"reading {what} needs the survey extra.", remedy) from None
