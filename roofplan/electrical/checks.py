@@ -12,31 +12,34 @@ _LARGEST_IN_A_CONNECTOR_MM2 = 10
 
 
 def cable_findings(
-    names: Sequence[str], runs: Sequence[CableRun], *, severity: Severity = "error"
+    names: Sequence[str], runs: Sequence[CableRun], *, severity: Severity = "error", ids: Sequence[str] = ()
 ) -> Iterator[Finding]:
-    """One finding for each kind of fault in each kind of cable, about the worst case."""
+    """One finding for each kind of fault in each kind of cable, about the worst case. Routed cables have `ids`."""
+    places = {name: ids[index : index + 1] for index, name in enumerate(names)}
     for kind in dict.fromkeys(run.duty.kind for run in runs):
         named = [(name, run) for name, run in zip(names, runs, strict=True) if run.duty.kind == kind]
         if exposed := [(name, run.duty) for name, run in named if (run.duty.fuse or math.inf) < run.duty.current]:
             name, duty = exposed[0]
             message = f"{name} works at {duty.current:,.1f} A, which blows its {duty.fuse:g} A fuse."
-            yield Finding("fuse-too-small", severity, message, "Fit a larger fuse.")
+            yield Finding("fuse-too-small", severity, message, "Fit a larger fuse.").at(*places[name])
         if hot := [(name, run) for name, run in named if not run.carries]:
             name, run = min(hot, key=lambda pair: pair[1].ampacity / pair[1].duty.design_current)
             message = f"{name} ({run.name}) carries {run.ampacity:,.1f} A as laid, {_needs(run)}.{_others(hot)}"
-            yield Finding("cable-ampacity", severity, message, _cable_remedy(run))
+            yield Finding("cable-ampacity", severity, message, _cable_remedy(run)).at(*places[name])
         if weak := [(name, run) for name, run in named if not run.holds_voltage]:
             name, run = max(weak, key=lambda pair: pair[1].drop / pair[1].duty.drop_limit)
             message = (
                 f"{name} ({run.name}) drops {100 * run.drop:.2f} % over {run.duty.length:,.1f} m, against a limit of "
                 f"{100 * run.duty.drop_limit:.3g} %.{_others(weak)}"
             )
-            yield Finding("cable-drop", severity, message, _cable_remedy(run))
+            yield Finding("cable-drop", severity, message, _cable_remedy(run)).at(*places[name])
         bare = [(name, run) for name, run in named if run.duty.fuse and not is_available(run.duty.fuse, run.settings)]
         if bare:
             name, run = bare[0]
             message = f"{name} needs {run.duty.fuse:,.0f} A, which no fuse or breaker reaches.{_others(bare)}"
-            yield Finding("no-fuse", severity, message, "Raise the voltage, or share the load among smaller units.")
+            yield Finding("no-fuse", severity, message, "Raise the voltage, or share the load among smaller units.").at(
+                *places[name]
+            )
 
 
 def thick_string_findings(cables: Sequence[Cable]) -> Iterator[Finding]:
@@ -48,7 +51,7 @@ def thick_string_findings(cables: Sequence[Cable]) -> Iterator[Finding]:
             f"spliced: {longest.id} is {longest.size} and {longest.length:,.0f} m long."
         )
         remedy = "Put equipment nearer (electrical.equipment takes a list), or plan far-apart buildings one by one."
-        yield Finding("string-cable-thick", "warning", message, remedy)
+        yield Finding("string-cable-thick", "warning", message, remedy).at(longest.id)
 
 
 def _needs(run: CableRun) -> str:

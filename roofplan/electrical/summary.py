@@ -22,14 +22,16 @@ def path_findings(site: Site, strings: Sequence[String]) -> Iterator[Finding]:
         message = (
             f"From {worst.id} to the board the cables drop {worst.path_drop_percent:.2f} %, over {100 * limit:g} %."
         )
-        yield Finding("path-drop", "error", message, "Lower electrical.dc_drop, battery_drop or ac_drop.")
+        yield Finding("path-drop", "error", message, "Lower electrical.dc_drop, battery_drop or ac_drop.").at(worst.id)
 
 
 def route_findings(routers: Sequence[Router]) -> Iterator[Finding]:
     if crossings := [point for router in routers for point in router.crossings]:
         x, y = crossings[0]
         message = f"There is no clear way for some cables: they cross an obstacle or an edge near [{x:.1f}, {y:.1f}]."
-        yield Finding("route-blocked", "warning", message, "Bridge it on site, or move electrical.equipment.")
+        yield Finding("route-blocked", "warning", message, "Bridge it on site, or move electrical.equipment.").at(
+            (float(x), float(y))
+        )
 
 
 def code_findings(site: Site) -> Iterator[Finding]:

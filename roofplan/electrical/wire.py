@@ -76,7 +76,11 @@ def wire(
         *supply_findings(site.inverter, equipment.inverters.part, "inverter"),
         *supply_findings(site.battery_inverter, equipment.battery_inverters.part, "battery_inverter"),
         *circuits.findings,
-        *checks.cable_findings([f"Cable {cable.id}" for cable in circuits.cables], circuits.runs),
+        *checks.cable_findings(
+            [f"Cable {cable.id}" for cable in circuits.cables],
+            circuits.runs,
+            ids=[cable.id for cable in circuits.cables],
+        ),
         *checks.thick_string_findings(circuits.cables),
         *stringing_findings(site, worked, strings, circuits.cables),
         *route_findings(routers),

@@ -50,7 +50,9 @@ def overlap_findings(surface: Surface, covers: Sequence[Surface | Solid]) -> Ite
             None in (cover.roof.height, surface.roof.height) or _is_level_with(cover, surface)
         ):
             message = f"Roof '{cover.name}' overlaps roof '{surface.name}', and was taken to be the upper one."
-            yield Finding("roofs-overlap", "warning", message, "Give each its own height, or leave one out.")
+            yield Finding("roofs-overlap", "warning", message, "Give each its own height, or leave one out.").at(
+                surface.name
+            )
 
 
 def _is_level_with(one: Surface, other: Surface) -> bool:
@@ -124,7 +126,7 @@ def _empty_roofs(layout: Layout, surfaces: Sequence[Surface]) -> Iterator[Findin
         roof, surface = max(empty, key=lambda pair: pair[0].area)
         reason, remedy = why_empty(roof, surface)
         message = f"Roof '{roof.name}' holds no modules: {reason}"
-        yield Finding("roof-empty", "info" if layout.capacity else "warning", message, remedy)
+        yield Finding("roof-empty", "info" if layout.capacity else "warning", message, remedy).at(roof.name)
         if roof in shaded:
             shaded = []  # the remedy has been given
     if len(empty) > 1:
@@ -134,7 +136,9 @@ def _empty_roofs(layout: Layout, surfaces: Sequence[Surface]) -> Iterator[Findin
         remedy = "plan.json says why."
         if shaded:
             remedy += f" Shade empties '{shaded[0].name}'. {_shade_remedy(shaded[0])}"
-        yield Finding("roof-empty", "info", f"{len(empty)} roofs can take no modules: {names}.", remedy)
+        yield Finding("roof-empty", "info", f"{len(empty)} roofs can take no modules: {names}.", remedy).at(
+            *(roof.name for roof, _ in empty)
+        )
 
 
 def _is_emptied_by_shade(roof: RoofLayout) -> bool:
@@ -189,10 +193,10 @@ def _spacing(roof: RoofLayout, surface: Surface) -> Iterator[Finding]:
     if roof.hours is None and rack.pitch < clear - 5e-4:
         needed = f"{clear:.3f} m" if math.isfinite(clear) else "more than any pitch"
         message = "The given pitch of {:.3f} m lets rows shade one another; {:g}-{:g} h free of shade takes {}."
-        yield Finding("rows-shaded", "info", message.format(rack.pitch, *surface.settings.hours, needed))
+        yield Finding("rows-shaded", "info", message.format(rack.pitch, *surface.settings.hours, needed)).at(roof.name)
     elif roof.hours and clear >= LONGEST_PITCH:
         message = f"Roof '{roof.name}' falls away from the sun, so at no pitch are its rows free of shade; it has one."
-        yield Finding("no-pitch", "warning", message, "Mount flush, shorten the hours, or give a pitch.")
+        yield Finding("no-pitch", "warning", message, "Mount flush, shorten the hours, or give a pitch.").at(roof.name)
     elif roof.hours and rack.sun.at_floor and clear > rack.depth:
         yield floor_finding(rack.sun)
 
@@ -205,7 +209,7 @@ def _facing(site: Site, roof: RoofLayout, surface: Surface, modules: Modules) ->
     if len(modules) % rack.modules_deep or is_lopsided:
         message = f"The count leaves part of a rack empty on roof '{roof.name}'."
         remedy = f"Set layout.modules to a multiple of {rack.modules_deep} that gives each face whole strings."
-        yield Finding("part-rack", "info", message, remedy)
+        yield Finding("part-rack", "info", message, remedy).at(roof.name)
     tilt, azimuth = modules.tilts[0], modules.azimuths[0]
     is_aimed = rack.mounting.is_raised and rack.mounting.faces == 1
     if is_aimed and rack.tilt:
@@ -214,14 +218,14 @@ def _facing(site: Site, roof: RoofLayout, surface: Surface, modules: Modules) ->
         message = (
             f"Rows on roof '{roof.name}' follow its fall, so the modules face {azimuth:.0f}° at {tilt:.1f}° of tilt."
         )
-        yield Finding("side-slope", "info", message)
+        yield Finding("side-slope", "info", message).at(roof.name)
     share = mean_exposure(site.latitude, modules) if tilt > 10 else 1
     if share < _POOR_EXPOSURE and "min_exposure" not in settings.model_fields_set:
         message = f"Some modules face {compass_point(azimuth)} and get under {_POOR_EXPOSURE:.0%} of the best light."
         remedy = f"Set min_exposure = {_POOR_EXPOSURE} to leave such roofs empty."
         if pattern_of(surface) == "grid":
             remedy += " --pattern rows may fit more on the better ones."
-        yield Finding("poor-exposure", "warning", message, remedy)
+        yield Finding("poor-exposure", "warning", message, remedy).at(roof.name)
 
 
 def _weight(layout: Layout, roof: RoofLayout, modules: Modules) -> Iterator[Finding]:
@@ -230,8 +234,8 @@ def _weight(layout: Layout, roof: RoofLayout, modules: Modules) -> Iterator[Find
     load = load_per_area(layout, roof)
     if load is not None and load > roof.load_limit:
         message = f"The array adds {load:.1f} kg/m² to roof '{roof.name}', whose limit is {roof.load_limit:g}."
-        yield Finding("roof-overloaded", "error", message, "Use less ballast or a wider pitch.")
+        yield Finding("roof-overloaded", "error", message, "Use less ballast or a wider pitch.").at(roof.name)
     elif load is None or roof.ballast is None:
         missing = "module.weight" if load is None else "layout.ballast"
         message = f"The load limit of roof '{roof.name}' is not checked, since {missing} is not given."
-        yield Finding("load-unchecked", "warning", message, "Give it in kg for each module.")
+        yield Finding("load-unchecked", "warning", message, "Give it in kg for each module.").at(roof.name)

@@ -230,6 +230,8 @@ class RoofLayout:
     """Square metres of the usable area between the rows and modules of a full roof, worked out on request."""
     on_grid: Callable[[], Modules] | None = None
     """The same rack at one pitch with its columns in line, worked out on request, where that may take its place."""
+    is_on_grid: bool = False
+    """Whether that has taken its place."""
     parapet_tops: Floats = field(default_factory=lambda: np.zeros((0, 2, 3)))
     """The parapet's top edges, shape (n, 2, 3)."""
     left_empty: str | None = None
@@ -239,6 +241,8 @@ class RoofLayout:
     min_run: int = 1
     unstrung: int = 0
     """Positions beyond `capacity`, which make no whole string."""
+    of_roof: str = ""
+    """The name of the roof that it is a plane of."""
     listed: int = 0
     """Its place among the planes as the site file lists them."""
     worked: int = 0

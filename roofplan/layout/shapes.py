@@ -64,6 +64,12 @@ def outline_of(shape: Shape) -> Polygon:
     return Polygon(np.array(shape.centre) + radius * np.column_stack([np.cos(angles), np.sin(angles)]))
 
 
+def spot_in(shape: BaseGeometry) -> tuple[float, float]:
+    """A point on a shape, near its middle."""
+    spot = shape.representative_point()
+    return spot.x, spot.y
+
+
 def edges_of(shape: BaseGeometry) -> Floats:
     """Every edge of every ring, with the inside on its left. Shape (n, 2, 2)."""
     oriented = shapely.orient_polygons(shape)

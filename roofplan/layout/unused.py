@@ -9,7 +9,7 @@ from shapely.geometry.base import BaseGeometry
 
 from roofplan.layout.roofs.edges import Edges
 from roofplan.layout.roofs.surface import Surface, planes_by_roof
-from roofplan.layout.shapes import outline_of
+from roofplan.layout.shapes import outline_of, spot_in
 from roofplan.site.findings import Finding
 from roofplan.site.model import Site
 from roofplan.site.tables.racks import RackSettings
@@ -101,11 +101,13 @@ def _off_the_roof(roof: Roof) -> Iterator[Finding]:
         if not outline_of(obstacle).dwithin(outline, obstacle.clearance):
             name = obstacle.name or f"{obstacle.kind} {number}"
             message = f"Obstacle '{name}' {where}."
-            yield Finding("off-the-roof", "warning", message, "Check its coordinates, or make it a [[neighbour]].")
+            yield Finding("off-the-roof", "warning", message, "Check its coordinates, or make it a [[neighbour]].").at(
+                spot_in(outline_of(obstacle))
+            )
     things: list[tuple[str, BaseGeometry, float]] = []
     things += [(f"The row pinned at ({x:g}, {y:g})", shapely.Point(x, y), 0.0) for x, y in roof.pin_rows]
     things += [(f"Keep-out {number}", outline_of(zone), 0.0) for number, zone in enumerate(roof.keep_out, 1)]
     things += [(f"Walkway {n}", shapely.LineString(way.path), way.width / 2) for n, way in enumerate(roof.walkway, 1)]
     for name, shape, reach in things:
         if not shape.dwithin(outline, reach):
-            yield Finding("off-the-roof", "warning", f"{name} {where}.", "Check its coordinates.")
+            yield Finding("off-the-roof", "warning", f"{name} {where}.", "Check its coordinates.").at(spot_in(shape))

@@ -72,11 +72,11 @@ def _strays(plane: PlaneRacking) -> Iterator[Finding]:
         message = f"On roof '{roof.name}', {counted(count, 'post')} would stand on an obstacle that no beam can span."
         remedy = "Give a longer racking.beam_span, or keep the modules off the obstacle."
         is_given = "beam_span" in roof.racking.model_fields_set
-        yield Finding("post-on-obstacle", "error" if is_given else "warning", message, remedy)
+        yield Finding("post-on-obstacle", "error" if is_given else "warning", message, remedy).at(roof.name)
     if members and (count := int(supports.needs_blocking.sum())):
         if roof.framing.blocking:
             message = f"On roof '{roof.name}', blocking between the {members.name}s takes {counted(count, 'fixing')}."
-            yield Finding("blocking", "info", message, "The mounting sheet marks where.")
+            yield Finding("blocking", "info", message, "The mounting sheet marks where.").at(roof.name)
         else:
             yield _off_members(plane, members, count)
 
@@ -98,7 +98,7 @@ def _off_members(plane: PlaneRacking, members: Members, count: int) -> Finding:
         )
         remedy = f"Choose a rail that spans {step:.3f} m and give {key}; or {_BLOCKING}."
         is_given = roof.framing.spacing or roof.racking.span or key != "racking.span"
-        return Finding("span-too-short", "error" if is_given else "warning", message, remedy)
+        return Finding("span-too-short", "error" if is_given else "warning", message, remedy).at(roof.name)
     x, y, _ = plane.lowest.on_roof(fixings)[fixings.needs_blocking][0]
     message = (
         f"On roof '{roof.name}', {missed} the {members.name}s, as at ({x:.2f}, {y:.2f}): the rail has no room to "
@@ -106,9 +106,9 @@ def _off_members(plane: PlaneRacking, members: Members, count: int) -> Finding:
     )
     if not members.is_located:
         remedy = f"The {members.name}s' places are assumed. Give spacing and first under [roof.framing]."
-        return Finding("overhang-too-long", "warning", message, remedy)
+        return Finding("overhang-too-long", "warning", message, remedy).at((float(x), float(y)))
     remedy = f"Give racking.overhang if the maker allows more, remove that module, or {_BLOCKING}."
-    return Finding("overhang-too-long", "error", message, remedy)
+    return Finding("overhang-too-long", "error", message, remedy).at((float(x), float(y)))
 
 
 def _zones_without_figures(plane: PlaneRacking) -> Iterator[Finding]:
@@ -118,23 +118,25 @@ def _zones_without_figures(plane: PlaneRacking) -> Iterator[Finding]:
         if (plane.module_zones == zone).any() and getattr(getattr(plane.roof.racking, name), key) is None:
             message = f"Modules lie in the wind's {name} zone, which has no {key} of its own and takes a milder zone's."
             remedy = f'Give racking.{name}.{key} from the maker\'s table, or set keep_out = "{name}" under [wind].'
-            yield Finding("wind-zone-unrated", "warning", message, remedy)
+            yield Finding("wind-zone-unrated", "warning", message, remedy).at(plane.roof.name)
 
 
 def _misfits(plane: PlaneRacking) -> Iterator[Finding]:
     roof = plane.roof
     if not all(rails.is_spliced_soundly for rails in plane.layers):
         message = f"On roof '{roof.name}', the longest stock is too short to reach from one support past the next."
-        yield Finding("stock-too-short", "error", message, "Give a longer racking.stock, or a shorter span.")
+        yield Finding("stock-too-short", "error", message, "Give a longer racking.stock, or a shorter span.").at(
+            roof.name
+        )
     if roof.rack.gap < MID_CLAMP_GAPS_M[0] and len(plane.layers[0].clamps["mid"]):
         message = f"A gap of {1000 * roof.rack.gap:.0f} mm between modules leaves no room for a mid clamp."
         yield Finding("no-room-for-clamps", "warning", message, "Set layout.gap to the clamp's width.")
     if plane.is_ballasted and roof.plane.slope >= FLAT_SLOPE:
         message = f"Roof '{roof.name}' slopes at {roof.plane.slope:.3g}°, and nothing anchors its ballasted racks."
-        yield Finding("ballast-on-slope", "warning", message, "Check the maker's steepest slope.")
+        yield Finding("ballast-on-slope", "warning", message, "Check the maker's steepest slope.").at(roof.name)
     if plane.is_ballasted and roof.ballast is None:
         message = f"The racks of roof '{roof.name}' are ballasted, and the ballast of its interior is not given."
-        yield Finding("ballast-missing", "warning", message, "Give layout.ballast in kg for each module.")
+        yield Finding("ballast-missing", "warning", message, "Give layout.ballast in kg for each module.").at(roof.name)
     if roof.framing.azimuth is not None and roof.plane.slope >= FLAT_SLOPE:
         yield Finding("key-unused", "warning", "framing.azimuth applies only to a flat roof.", "Give framing.kind.")
 
@@ -144,4 +146,4 @@ def _points_off_the_roof(layout: Layout) -> Iterator[Finding]:
         planes = [roof.outline for roof in layout.roofs if (x, y) in roof.framing.through]
         if not shapely.dwithin(planes, shapely.Point(x, y), ON_PLANE_M).any():
             message = f"The point ({x:g}, {y:g}) of framing.through is not on its roof."
-            yield Finding("off-the-roof", "warning", message, "Check its coordinates.")
+            yield Finding("off-the-roof", "warning", message, "Check its coordinates.").at((x, y))

@@ -81,6 +81,7 @@ def resolve_roofs(
         site.origin,
         geo=geo,
         drawing=find_drawing_frame(site, sources, geo),
+        entries=tuple(group.number - 1 for group in groups for _ in group.names),
         inputs=tuple(dict.fromkeys([*site.origin.inputs, *files])),
         findings=(*site.origin.findings, *notes.findings()),
     )

@@ -36,12 +36,12 @@ def is_site_file(path: Path) -> bool:
     return path.name.lower().endswith((".toml", ".toml.txt"))
 
 
-def read_raw_site(path: Path) -> dict[str, Any]:
-    """The tables of a site file, not yet validated."""
+def read_raw_site(path: Path, text: str | None = None) -> dict[str, Any]:
+    """The tables of a site file, not yet validated. `text` stands in for what is on the disk."""
     if not is_site_file(path):
         return {"name": path.stem, "roof": [{"file": path.name}]}
     try:
-        raw = read_toml(path)
+        raw = read_toml(path, text)
     except MistypedToml as error:
         faults = Faults([error])
         with faults.gathering():

@@ -20,9 +20,9 @@ class MistypedToml(InputError):
     mended: dict[str, Any]
 
 
-def read_toml(path: Path) -> dict[str, Any]:
-    """A TOML file's tables, with keys in lower case."""
-    lines = read_text(path).split("\n")
+def read_toml(path: Path, text: str | None = None) -> dict[str, Any]:
+    """A TOML file's tables, with keys in lower case. `text` stands in for what is on the disk."""
+    lines = (read_text(path) if text is None else text).split("\n")
     faults: list[InputError] = []
     while True:
         try:

@@ -1,7 +1,7 @@
 """What a stage says beside its numbers: findings, assumptions and progress."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from pydantic import BaseModel
@@ -11,6 +11,10 @@ SEVERITIES: tuple[Severity, ...] = ("error", "warning", "info")
 
 Progress = Callable[[str, int, int], None]
 """Called with a step's name, how much of it is done, and its total."""
+
+
+Place = str | tuple[float, float]
+"""The name of a roof or a plane; the id of a string, a device or a cable; or a point, in the site's metres."""
 
 
 class Notice(str):
@@ -29,6 +33,11 @@ class Finding:
     severity: Severity
     message: str
     remedy: str = ""
+    places: tuple[Place, ...] = field(default=(), compare=False, kw_only=True)
+    """Where on the site it applies, if not everywhere."""
+
+    def at(self, *places: Place) -> "Finding":
+        return replace(self, places=places)
 
 
 @dataclass(frozen=True)
@@ -58,8 +67,12 @@ def has_error(findings: Iterable[Finding]) -> bool:
 
 
 def worst_first(findings: Iterable[Finding]) -> tuple[Finding, ...]:
-    """Each distinct finding once, errors first."""
-    return tuple(sorted(dict.fromkeys(findings), key=lambda finding: SEVERITIES.index(finding.severity)))
+    """Each distinct finding once, with all its places, errors first."""
+    distinct: dict[Finding, Finding] = {}
+    for finding in findings:
+        if (first := distinct.setdefault(finding, finding)).places != finding.places:
+            distinct[finding] = first.at(*dict.fromkeys([*first.places, *finding.places]))
+    return tuple(sorted(distinct.values(), key=lambda finding: SEVERITIES.index(finding.severity)))
 
 
 def _as_text(value: object) -> str:

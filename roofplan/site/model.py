@@ -62,6 +62,8 @@ class Origin:
     inputs: tuple[Path, ...] = ()
     """Every file that the site names. None of them is ever overwritten."""
     findings: tuple[Finding, ...] = ()
+    entries: tuple[int, ...] = ()
+    """For each roof, the index of the `[[roof]]` that gave it. One that names a file may give many."""
     picture: PlacedPicture | None = None
     """The background, if there is one and it could be placed."""
 

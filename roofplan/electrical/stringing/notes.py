@@ -25,11 +25,13 @@ def stringing_findings(
             'If the fire authority accepts a covered conduit there, set layout.cross_paths = "where-needed". If not, '
             "choose a count of modules that makes whole strings on each plane."
         )
-        yield Finding("conduit-crosses-path", "warning", _crossing_text(barred, " from one plane to the next"), remedy)
+        yield Finding(
+            "conduit-crosses-path", "warning", _crossing_text(barred, " from one plane to the next"), remedy
+        ).at(*barred)
     allowed = [name for name in between_planes if name not in barred]
     if crossing := list(dict.fromkeys([*_crossing_paths(layout, strings), *allowed])):
         remedy = 'Cover the cable, or set layout.cross_paths = "never".'
-        yield Finding("string-crosses-path", "info", _crossing_text(crossing), remedy)
+        yield Finding("string-crosses-path", "info", _crossing_text(crossing), remedy).at(*crossing)
     jumpers = sum(len(cable.jumpers) for cable in cables)
     steps = sum(len(string.modules) - 1 for string in strings)
     if layout.module.lead_length and not site.power_optimiser and jumpers > steps / 2:

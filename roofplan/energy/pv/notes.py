@@ -45,8 +45,9 @@ def yield_findings(
             f"{len(weak):,} of {len(module_kwh):,} modules give under {_WEAK_MODULE:.0%} of the best that faces the "
             f"same way; the weakest is number {worst + 1}, at {module_kwh[worst]:,.0f} kWh a year."
         )
-        remedy = "A shadow on part of a module costs more yield than light. layout.remove leaves a module out."
-        yield Finding("yield-weak-modules", "info", message, remedy)
+        remedy = "A shadow on part of a module costs more yield than light. A roof's `remove` leaves a module out."
+        x, y, _ = layout.modules.centres[worst].tolist()
+        yield Finding("yield-weak-modules", "info", message, remedy).at((x, y))
 
 
 def yield_assumptions(

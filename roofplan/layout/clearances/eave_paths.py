@@ -46,7 +46,7 @@ def eave_to_ridge_paths(
     findings = []
     if path.is_blocked:
         message = f"On roof '{surface.name}' an obstacle stands in the path from eave to ridge on both sides."
-        findings.append(Finding("path-blocked", "warning", message, "Draw a clear one as a walkway."))
+        findings.append(Finding("path-blocked", "warning", message, "Draw a clear one as a walkway.").at(surface.name))
     halves = _beside(edges.flat[straddled], width_m / 2)
     return [path.shape, halves, *_below_windows(surface, edges, slope, width_m)], straddled, findings
 

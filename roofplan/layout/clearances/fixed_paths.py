@@ -11,7 +11,7 @@ from roofplan.layout.clearances.building import TOUCHING_M, RoofLevel
 from roofplan.layout.clearances.rules import EdgeAccess, edge_access
 from roofplan.layout.result import Solid
 from roofplan.layout.roofs.surface import Surface
-from roofplan.layout.shapes import edges_of, grown, merged
+from roofplan.layout.shapes import edges_of, grown, merged, spot_in
 from roofplan.site.findings import Finding
 
 
@@ -57,7 +57,7 @@ def _add_drawn_walkways(paths: dict[Surface, FixedPaths], entry: Sequence[Surfac
         landing = max(reached, key=lambda plane: plane.outline.intersection(onward).length)
         message = f"Walkway {number} of roof '{roof.name}' crosses a step in height to reach roof '{landing.name}'."
         remedy = "It is kept clear on both. Provide a ladder there, or check the roofs' heights."
-        paths[landing].findings.append(Finding("path-step", "warning", message, remedy))
+        paths[landing].findings.append(Finding("path-step", "warning", message, remedy).at(spot_in(onward)))
 
 
 def _add_edge_paths(paths: dict[Surface, FixedPaths], level: RoofLevel) -> None:
@@ -100,9 +100,15 @@ def _way_to_edge(
         to_a_step = to_a_step or in_plan
     if to_a_step:
         message = f"The path from '{solid.name}' on roof '{home.name}' meets a step in height before the outer edge."
-        return to_a_step, [Finding("path-step", "warning", message, "Provide a ladder there, or draw a walkway.")]
+        return to_a_step, [
+            Finding("path-step", "warning", message, "Provide a ladder there, or draw a walkway.").at(
+                spot_in(to_a_step)
+            )
+        ]
     message = f"No straight path from '{solid.name}' to the edge of roof '{home.name}' is clear."
-    return frame.to_plan(lines[0]), [Finding("path-blocked", "warning", message, "Draw one as a walkway.")]
+    return frame.to_plan(lines[0]), [
+        Finding("path-blocked", "warning", message, "Draw one as a walkway.").at(spot_in(solid.outline))
+    ]
 
 
 # A distance that starts on another plane is not true in this plane's frame. It is measured as seen from above

@@ -96,7 +96,11 @@ def height_findings(surface: Surface, rack: Rack) -> list[Finding]:
         f"{'flat' if surface.is_flat else 'pitched'} roof."
     )
     lower = "the tilt or the standoff" if rack.rise else "the standoff"
-    return [Finding("above-permitted-height", "warning", message, f"Lower {lower}, or seek planning permission.")]
+    return [
+        Finding("above-permitted-height", "warning", message, f"Lower {lower}, or seek planning permission.").at(
+            surface.name
+        )
+    ]
 
 
 def edge_access(surface: Surface) -> EdgeAccess | None:

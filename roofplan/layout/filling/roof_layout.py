@@ -22,7 +22,7 @@ from roofplan.layout.packer.slots import Runs
 from roofplan.layout.result import Modules, RoofLayout, Solid
 from roofplan.layout.roofs.surface import Surface
 from roofplan.layout.selection.islands import islands_of, on_islands
-from roofplan.layout.shapes import areal, merged
+from roofplan.layout.shapes import areal, merged, spot_in
 from roofplan.site.findings import Finding
 from roofplan.site.model import Site
 from roofplan.solar.sky import SkySource
@@ -170,7 +170,7 @@ def _own_shade(surface: Surface, modules: Modules, window: SunWindow) -> list[Fi
         return []
     hours = "the shade-free hours" if surface.settings.max_shade is None else "the hours that set the pitch"
     message = f"At times within {hours} the sun is behind roof '{surface.name}', which then shades its racks."
-    return [Finding("sun-behind-roof", "warning", message, "Mount flush, or shorten the hours.")]
+    return [Finding("sun-behind-roof", "warning", message, "Mount flush, or shorten the hours.").at(surface.name)]
 
 
 def _blocked_paths(surface: Surface, filling: Filling, shared: SharedPaths | None) -> list[Finding]:
@@ -180,12 +180,16 @@ def _blocked_paths(surface: Surface, filling: Filling, shared: SharedPaths | Non
     if not strips:
         return []
     paths = merged(strips)
-    names = [solid.name for solid in surface.obstacles if solid.outline.intersection(paths).area > _LEAST_OVERLAP_M2]
-    if not names:
+    blocking = [solid for solid in surface.obstacles if solid.outline.intersection(paths).area > _LEAST_OVERLAP_M2]
+    if not blocking:
         return []
-    others = f" and {len(names) - 1} more" if len(names) > 1 else ""
-    message = f"A straight walkway across roof '{surface.name}' cannot miss '{names[0]}'{others}."
-    return [Finding("path-blocked", "warning", message, "Draw a way round as a [[roof.walkway]].")]
+    others = f" and {len(blocking) - 1} more" if len(blocking) > 1 else ""
+    message = f"A straight walkway across roof '{surface.name}' cannot miss '{blocking[0].name}'{others}."
+    return [
+        Finding("path-blocked", "warning", message, "Draw a way round as a [[roof.walkway]].").at(
+            spot_in(blocking[0].outline)
+        )
+    ]
 
 
 def _idle_pins(surface: Surface, filling: Filling) -> list[Finding]:
@@ -195,5 +199,5 @@ def _idle_pins(surface: Surface, filling: Filling) -> list[Finding]:
         has_row = (abs(filling.runs.y - row_y) < _ON_PIN_M).any()
         if shapely.intersects_xy(surface.outline, x, y) and not has_row:
             message = f"No module fits in the row pinned at ({x:g}, {y:g})."
-            findings.append(Finding("pin-empty", "warning", message, "Move the pin."))
+            findings.append(Finding("pin-empty", "warning", message, "Move the pin.").at((x, y)))
     return findings

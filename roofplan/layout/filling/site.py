@@ -110,6 +110,7 @@ def _described(roof: RoofLayout, surface: Surface, index: int, count: int) -> Ro
         capacity=count,
         reason=reason,
         min_run=surface.settings.min_run,
+        of_roof=surface.roof.name or "",
         listed=surface.listed,
         worked=index,
         on_grid=cache(roof.on_grid) if roof.on_grid else None,
@@ -133,14 +134,21 @@ def _without(shaded: Mask, modules: Modules, surface: Surface, roof: RoofLayout)
 
 
 def _not_removed(layout: Layout, surfaces: Sequence[Surface]) -> tuple[Mask, list[Finding]]:
-    kept, findings = np.ones(layout.module_count, bool), []
+    kept = np.ones(layout.module_count, bool)
+    missed: dict[tuple[float, float], str | None] = {}
+    used = set()
     for roof in {id(surface.roof): surface.roof for surface in surfaces if surface.roof.remove}.values():
         own = np.isin(layout.modules.roof, [i for i, surface in enumerate(surfaces) if surface.roof is roof])
         faces = shapely.polygons(layout.modules.corners[own, :, :2])
-        for x, y in roof.remove:
-            hit = shapely.intersects_xy(faces, x, y)
+        for point in roof.remove:
+            hit = shapely.intersects_xy(faces, *point)
             kept[np.flatnonzero(own)[hit]] = False
-            if not hit.any():
-                message = f"No module of roof '{roof.name}' covers ({x:g}, {y:g}), so none was removed there."
-                findings.append(Finding("nothing-removed", "warning", message, "Take the point from the drawing."))
-    return kept, findings
+            missed.setdefault(point, roof.name)
+            if hit.any():
+                used.add(point)  # all the roofs of one file share their points
+    return kept, [_nothing_removed(point, name) for point, name in missed.items() if point not in used]
+
+
+def _nothing_removed(point: tuple[float, float], roof: str | None) -> Finding:
+    message = f"No module of roof '{roof}' covers ({point[0]:g}, {point[1]:g}), so none was removed there."
+    return Finding("nothing-removed", "warning", message, "Take the point from the drawing.").at(point)

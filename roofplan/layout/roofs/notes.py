@@ -35,7 +35,9 @@ def _ridge_off_the_walls(site: Site, planes: Sequence[Surface], stated: float) -
     if abs(turn) > (_TYPED_SLACK_DEG if is_square else _SURVEYED_SLACK_DEG):
         name = planes[0].roof.name
         message = f"The ridge of roof '{name}' follows its walls, at {built:.0f}°, not ridge_azimuth = {stated:g}."
-        yield Finding("ridge-off-the-walls", "warning", message, _remedy(site, turn, is_square, "ridge_azimuth"))
+        yield Finding("ridge-off-the-walls", "warning", message, _remedy(site, turn, is_square, "ridge_azimuth")).at(
+            planes[0].name
+        )
 
 
 def _facing_off_the_walls(site: Site, surface: Surface, stated: float) -> Iterator[Finding]:
@@ -53,7 +55,7 @@ def _facing_off_the_walls(site: Site, surface: Surface, stated: float) -> Iterat
     if abs(turn) > (_TYPED_SLACK_DEG if is_square else _SURVEYED_SLACK_DEG):
         name = surface.roof.name
         message = f"No edge of roof '{name}' is level: it falls {abs(turn):.0f}° off square to the nearest."
-        yield Finding("no-level-edge", "warning", message, _remedy(site, turn, is_square, "facing"))
+        yield Finding("no-level-edge", "warning", message, _remedy(site, turn, is_square, "facing")).at(surface.name)
 
 
 def _within(angle: float, period: float) -> float:
@@ -83,4 +85,4 @@ def _structure(planes: Sequence[Surface]) -> Iterator[Finding]:
     elif spanned:
         message += f", which may span {', '.join(map(repr, spanned))}"
     remedy = "Its posts and beams follow [racking]; their sections, bracing and wind load are not designed."
-    yield Finding("raised-structure", "info", f"{message}.", remedy)
+    yield Finding("raised-structure", "info", f"{message}.", remedy).at(raised[0].name)

@@ -164,7 +164,9 @@ class Candidates:
                 roof.on_grid() if index in planes and roof.on_grid else modules.take(modules.roof == index)
                 for index, roof in enumerate(self.layout.roofs)
             ]
-            self._on_grids[planes] = Candidates(replace(self.layout, modules=Modules.joined(parts)), self.score)
+            roofs = tuple(replace(roof, is_on_grid=index in planes) for index, roof in enumerate(self.layout.roofs))
+            layout = replace(self.layout, roofs=roofs, modules=Modules.joined(parts))
+            self._on_grids[planes] = Candidates(layout, self.score)
         return self._on_grids[planes]
 
     @cached_property

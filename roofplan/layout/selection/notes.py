@@ -38,7 +38,9 @@ def path_findings(layout: Layout, candidates: Candidates, lengths: StringLengths
         f'Set layout.cross_paths = "where-needed" for {layout.module_count + more:,}, if the fire authority accepts '
         "a covered cable there. Or choose a device that takes other string lengths."
     )
-    yield Finding("paths-cost-modules", "warning", message, remedy)
+    yield Finding("paths-cost-modules", "warning", message, remedy).at(
+        *(roof.name for roof in layout.roofs if _is_parted(roof) and roof.unstrung)
+    )
 
 
 def _is_parted(roof: RoofLayout) -> bool:
@@ -65,4 +67,4 @@ def string_findings(layout: Layout, quotas: Quotas, lengths: StringLengths) -> I
     total = sum(roof.unstrung for roof in short)
     message = f"{counted(total, 'position')} {'stays' if total == 1 else 'stay'} empty ({', '.join(where)}): {rule}."
     remedy = "A device that takes other string lengths, or microinverters, would use them."
-    yield Finding("modules-unstrung", "warning", message, remedy)
+    yield Finding("modules-unstrung", "warning", message, remedy).at(*(roof.name for roof in short))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from roofplan.layout.result import Ints
+from roofplan.layout.result import Ints, Layout
 from roofplan.plan import Plan
 from roofplan.site.frame import Floats
 from roofplan.writers.drawing import pens
@@ -34,15 +34,21 @@ class LightScale:
         light = plan.module_light
         if light is None or plan.layout is None or not light.received.any():
             return None
+        if not plan.layout.has_shade_limit and np.ptp(light.received) < _LEAST_DIFFERENCE * light.received.max():
+            return None
+        return cls.of_layout(plan.layout)
+
+    @classmethod
+    def of_layout(cls, layout: Layout) -> "LightScale":
+        """Some module must get light."""
+        light = layout.light
         values, unit = light.received, "kWh/m²"
         if light.is_typical:
             values, unit = 100 * values / light.in_the_open.max(), "% of the most that one would get unshaded"
         top = float(values.max())
-        if not plan.layout.has_shade_limit and np.ptp(values) < _LEAST_DIFFERENCE * top:
-            return None
         edges = _round_edges(min(float(values.min()), top * (1 - _LEAST_RANGE)), top)
         steps = np.clip(np.searchsorted(edges, values) - 1, 0, len(edges) - 2)
-        has_racks = any(roof.rack.mounting.is_raised and roof.capacity for roof in plan.layout.roofs)
+        has_racks = any(roof.rack.mounting.is_raised and roof.capacity for roof in layout.roofs)
         caveat = "; shade between rows is not counted" if has_racks else ""
         return cls(f"Yearly sun and sky light on each module, {unit}{caveat}", edges, steps)
 

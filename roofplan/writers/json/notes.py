@@ -7,10 +7,12 @@ from typing import Any
 
 from roofplan.site.findings import Assumption, Finding, worst_first
 
+_FINDING_KEYS = ("code", "severity", "message", "remedy")
+
 
 def notes_sections(findings: Iterable[Finding], assumptions: Iterable[Assumption]) -> dict[str, Any]:
     return {
-        "findings": [asdict(finding) for finding in worst_first(findings)],
+        "findings": [{key: getattr(finding, key) for key in _FINDING_KEYS} for finding in worst_first(findings)],
         "assumptions": [asdict(assumption) for assumption in dict.fromkeys(assumptions)],
     }
 
