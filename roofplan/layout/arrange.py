@@ -62,7 +62,8 @@ class Packing:
     ) -> None:
         self._site = site
         surfaces = with_wind_zones(site, surfaces_of(site))
-        self._surfaces = [replace(surface, cut_levels=cut_levels) for surface in surfaces]
+        is_cut_short = cut_levels is not None
+        self._surfaces = [replace(each, cut_levels=cut_levels) for each in surfaces] if is_cut_short else surfaces
         self._score = score or partial(exposures, site.latitude)
         self._sky = sky or partial(typical_sky, site.latitude)
         self._progress = progress
@@ -163,7 +164,7 @@ def _with_capacities(layout: Layout, candidates: Candidates, lengths: StringLeng
     for plane, (roof, capacity) in enumerate(zip(layout.roofs, candidates.capacities(lengths), strict=True)):
         room = candidates.room_on(plane)
         reason = unstrung_reason(roof, room, lengths) if any(room) and not capacity else roof.reason
-        roofs.append(replace(roof, capacity=capacity, unstrung=sum(room) - capacity, reason=reason))
+        roofs.append(roof.changed(capacity=capacity, unstrung=sum(room) - capacity, reason=reason))
     return replace(layout, roofs=tuple(roofs))
 
 

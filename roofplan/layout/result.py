@@ -173,7 +173,7 @@ class Modules:
 
     @cached_property
     def tilts(self) -> Floats:
-        return np.degrees(np.arccos(np.clip(self.normals[:, 2], -1, 1))).round(3)
+        return np.degrees(np.arccos(np.maximum(np.minimum(self.normals[:, 2], 1), -1))).round(3)
 
     @cached_property
     def azimuths(self) -> Floats:
@@ -275,6 +275,12 @@ class RoofLayout:
     """Whether its setback is a fire path too."""
     may_mix: bool = False
     """Whether both orientations were allowed together, even if `rack` has only one."""
+
+    def changed(self, **values: object) -> "RoofLayout":
+        """`dataclasses.replace`, which is ten times as slow on so many fields."""
+        twin = object.__new__(RoofLayout)
+        vars(twin).update(vars(self), **values)
+        return twin
 
     @property
     def positions(self) -> int:

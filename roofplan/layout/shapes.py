@@ -1,6 +1,7 @@
 """Small operations on plane shapes."""
 
 from collections.abc import Iterable, Sequence
+from typing import cast
 
 import numpy as np
 import shapely
@@ -8,7 +9,7 @@ from shapely import MultiPolygon, Polygon
 from shapely.geometry.base import BaseGeometry
 
 from roofplan.site.frame import Floats
-from roofplan.site.tables.roof import Shape
+from roofplan.site.tables.roof import Roof, Shape
 from roofplan.solar.shadows import mended
 
 NOTHING = Polygon()
@@ -50,13 +51,20 @@ def grown(shape: BaseGeometry, distance: float) -> BaseGeometry:
     if not distance:
         return shape
     for share in (0.1, 0.9):
-        shape = shape.buffer(share * distance, cap_style="square", join_style="mitre", mitre_limit=1.01)
+        shape = shapely.buffer(shape, share * distance, cap_style="square", join_style="mitre", mitre_limit=1.01)
     return shape
 
 
 def offset(shape: BaseGeometry, distance: float) -> BaseGeometry:
     """A shape with its edges moved outwards and its corners kept sharp."""
     return shape.buffer(distance, join_style="mitre", mitre_limit=20)
+
+
+def footprint_of(roof: Roof) -> Polygon:
+    assert roof.outline, "the readers type out every roof"
+    if roof.holes:
+        return Polygon(roof.outline, roof.holes)
+    return cast(Polygon, shapely.polygons(roof.outline))  # in a third of the time
 
 
 def outline_of(shape: Shape) -> Polygon:

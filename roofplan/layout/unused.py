@@ -30,7 +30,7 @@ def unused_input(site: Site, surfaces: Sequence[Surface]) -> list[Finding]:
 
 def _rack_keys(given: RackSettings, surfaces: Sequence[Surface]) -> Iterator[Finding]:
     """The keys that move nothing on any of the roofs that they are given for."""
-    if not surfaces:
+    if not (surfaces and given.model_fields_set & _DEFAULTS.keys()):
         return
     for key, (why, remedy) in _idle_keys(surfaces[0]).items():
         value = getattr(given, key)
@@ -70,6 +70,8 @@ def _roof_keys(surfaces: Sequence[Surface]) -> Iterator[Finding]:
         planes = [surface for surface in surfaces if given(surface.roof) is not None]
         return bool(planes) and not any(map(uses, planes))
 
+    if not any(plane.roof.model_fields_set & {"ridge_azimuth", "facing", "setbacks"} for plane in surfaces):
+        return
     idle = []
     if is_idle(attrgetter("ridge_azimuth"), lambda plane: plane.roof.shape == "gable"):
         idle.append(('ridge_azimuth applies only to shape = "gable".', ""))

@@ -9,11 +9,13 @@ from typing import Any, Literal, TypeVar
 
 import shapely
 
+from roofplan.layout.shapes import footprint_of
 from roofplan.plan import Plan, run
 from roofplan.readers.buildings import Building
 from roofplan.readers.portfolio import BuildingSettings, Entry, FolderSettings
 from roofplan.site.errors import InputError, RoofplanError
 from roofplan.site.findings import Assumption, has_error
+from roofplan.site.frame import Floats
 from roofplan.site.model import Site
 from roofplan.writers.outputs import write_plan
 
@@ -140,11 +142,16 @@ def _row(name: str, plan: Plan) -> dict[str, Any]:
 def _geometry(plan: Plan) -> dict[str, Any] | None:
     if not (geo := plan.site.origin.geo) or not plan.site.roof:
         return None
-    outlines = [shapely.Polygon(roof.outline, roof.holes) for roof in plan.site.roof]
+
+    def lonlat(xy: Floats) -> Floats:
+        return geo.to_lonlat(xy).round(8)
+
+    outlines = [footprint_of(roof) for roof in plan.site.roof]
     whole = outlines[0] if len(outlines) == 1 else shapely.union_all(outlines)
-    return dict(
-        shapely.transform(shapely.orient_polygons(whole), lambda xy: geo.to_lonlat(xy).round(8)).__geo_interface__
-    )
+    oriented = shapely.orient_polygons(whole)
+    if len(outlines) == 1 and not plan.site.roof[0].holes:
+        return {"type": "Polygon", "coordinates": [lonlat(shapely.get_coordinates(oriented)).tolist()]}
+    return dict(shapely.transform(oriented, lonlat).__geo_interface__)
 
 
 def _files(plan: Plan, kinds: frozenset[str]) -> dict[str, bytes]:

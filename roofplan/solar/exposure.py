@@ -1,5 +1,6 @@
 """A rough ranking of orientations, for sites that have no weather."""
 
+import math
 from functools import lru_cache
 
 import numpy as np
@@ -17,8 +18,8 @@ _AIR_MASS_EXPONENT = 0.678
 
 def normal_of(tilt: float, azimuth: float) -> Floats:
     """The upward unit normal (east, north, up) of a surface. Angles are in degrees; the azimuth runs from north."""
-    beta, gamma = np.radians(tilt), np.radians(azimuth)
-    return np.array([np.sin(beta) * np.sin(gamma), np.sin(beta) * np.cos(gamma), np.cos(beta)])
+    beta, gamma = math.radians(tilt), math.radians(azimuth)
+    return np.array([math.sin(beta) * math.sin(gamma), math.sin(beta) * math.cos(gamma), math.cos(beta)])
 
 
 def exposure(latitude: float, normal: Floats) -> float:

@@ -3,6 +3,8 @@
 Equations: Duffie and Beckman, Solar Engineering of Thermal Processes, section 1.6.
 """
 
+import math
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -24,15 +26,16 @@ SOLSTICE_DECLINATION = float(-declination(_DECEMBER_SOLSTICE_DAY))
 
 def sun_vector(latitude: float, declination: ArrayLike, hour: ArrayLike) -> Floats:
     """The unit vector (east, north, up) towards the sun."""
-    phi = np.radians(latitude)
+    phi = math.radians(latitude)
     hour_angle = DEGREES_PER_HOUR * (np.asarray(hour) - 12)
     delta, omega = np.radians(declination), np.radians(hour_angle)
-    meridian = np.cos(delta) * np.cos(omega)
-    polar = np.sin(delta)
-    east = -np.cos(delta) * np.sin(omega)
-    north = np.cos(phi) * polar - np.sin(phi) * meridian
-    up = np.sin(phi) * polar + np.cos(phi) * meridian
-    return np.stack([east, north, up], axis=-1)
+    equatorial, polar = np.cos(delta), np.sin(delta)
+    meridian = equatorial * np.cos(omega)
+    sun = np.empty((*np.shape(meridian), 3))
+    sun[..., 0] = equatorial * -np.sin(omega)
+    sun[..., 1] = math.cos(phi) * polar - math.sin(phi) * meridian
+    sun[..., 2] = math.sin(phi) * polar + math.cos(phi) * meridian
+    return sun
 
 
 def altitude(latitude: float, declination: ArrayLike, hour: ArrayLike) -> Floats:

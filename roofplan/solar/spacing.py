@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -46,25 +47,42 @@ def design_sun(window: SunWindow, *, front: Floats, up: Floats) -> DesignSun:
 
     `up` is the roof's unit normal; `front` lies in the roof, square to the rows, on the side that they face.
     """
-    suns = window.vectors.reshape(-1, 3)
+    return _design_sun(window, tuple(front.tolist()), tuple(up.tolist()))
+
+
+@lru_cache(maxsize=64)  # racks that differ only in their size ask for the same one
+def _design_sun(window: SunWindow, front: tuple[float, ...], up: tuple[float, ...]) -> DesignSun:
     over = window.vectors @ up
     ahead = window.vectors @ front
     profile = np.degrees(np.arctan2(over, ahead))
-    # A sun behind the rows and under the roof's plane lights nothing. But on its way there through the year
-    # it may sink under the plane while still in front, and then its shadows have no end.
-    sinks_in_front = (over[:, ::-1] > 0) & (ahead * over[:, ::-1] > ahead[:, ::-1] * over)
-    profile = np.where((profile < -90) & ~sinks_in_front, 180, profile).ravel()
+    if np.count_nonzero(is_under_and_behind := profile < -90):
+        # A sun behind the rows and under the roof's plane lights nothing. But on its way there through the year
+        # it may sink under the plane while still in front, and then its shadows have no end.
+        sinks_in_front = (over[:, ::-1] > 0) & (ahead * over[:, ::-1] > ahead[:, ::-1] * over)
+        profile[is_under_and_behind & ~sinks_in_front] = 180
     worst = int(profile.round(9).argmin())
-    east, north, height = suns[worst]
+    east, north, height = window.vectors[divmod(worst, 2)].tolist()
     altitude = math.degrees(math.asin(min(height, 1)))
     return DesignSun(
-        declination=float(window.declinations.flat[worst]),
-        hour=float(window.hours[worst // 2]),
+        declination=window.declinations.item(worst),
+        hour=window.hours.item(worst // 2),
         altitude=altitude,
         azimuth=math.degrees(math.atan2(east, north)) % 360,
-        profile_angle=float(profile[worst]),
+        profile_angle=profile.item(worst),
         at_floor=altitude < window.floor + 1e-6,
     )
+
+
+def sideways_reach(window: SunWindow, *, along: Floats, up: Floats) -> float:
+    """How far along its row a shadow can fall, for each metre of height. Infinite if a sun is under the roof."""
+    return _sideways_reach(window, tuple(along.tolist()), tuple(up.tolist()))
+
+
+@lru_cache(maxsize=64)
+def _sideways_reach(window: SunWindow, along: tuple[float, ...], up: tuple[float, ...]) -> float:
+    suns = window.vectors.reshape(-1, 3)
+    height = suns @ up
+    return math.inf if np.count_nonzero(height <= 0) else float((abs(suns @ along) / height).max())
 
 
 def level_design_sun(latitude: float, facing: float, hours: tuple[float, float], floor: float) -> DesignSun:

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -48,26 +48,31 @@ def _whole_window(latitude: float, first: float, last: float, floor: float) -> S
 
 
 def _window(latitude: float, hours: tuple[float, float], floor: float, lit: Floats | None) -> SunWindow:
-    limits = [(np.array([0.0, 0.0, 1.0]), math.sin(math.radians(floor)))]
+    limits = [([0.0, 0.0, 1.0], math.sin(math.radians(floor)))]
     if lit is not None:
-        limits.append((lit, _GRAZING_COSINE))
+        limits.append((lit.tolist(), _GRAZING_COSINE))
     equatorial = [(_equatorial(normal, latitude), least) for normal, least in limits]
     sampled = _sampled(hours, [hour for axis, least in equatorial for hour in _corner_hours(axis, least)])
     hour_angle = np.radians(DEGREES_PER_HOUR * (sampled - 12))
-    low, high = np.full(len(sampled), -_SOLSTICE_RAD), np.full(len(sampled), _SOLSTICE_RAD)
+    low: Floats | float = -_SOLSTICE_RAD
+    high: Floats | float = _SOLSTICE_RAD
     for (meridian, west, polar), least in equatorial:
         # The cosine of incidence is across × cos δ + polar × sin δ. It reaches `least` for δ in centre ± half.
-        across = meridian * np.cos(hour_angle) + west * np.sin(hour_angle)
+        across = meridian * np.cos(hour_angle)
+        if west:
+            across += west * np.sin(hour_angle)
         ratio = least / np.maximum(np.hypot(across, polar), 1e-12)
-        half = np.where(ratio <= 1 + 1e-12, np.arccos(np.minimum(ratio, 1)), -1.0)
+        half = np.arccos(np.minimum(ratio, 1))
+        half[ratio > 1 + 1e-12] = -1
         centre = np.arctan2(polar, across)
         low, high = np.maximum(low, centre - half), np.minimum(high, centre + half)
-    inside = low <= high + 1e-9
-    declinations = np.degrees(np.column_stack([low, high])[inside])
-    return SunWindow(sampled[inside], declinations, sun_vector(latitude, declinations, sampled[inside, None]), floor)
+    inside = np.less_equal(low, high + 1e-9)
+    sampled = sampled[inside]
+    declinations = np.degrees(np.array([low, high]).T.compress(inside, axis=0))
+    return SunWindow(sampled, declinations, sun_vector(latitude, declinations, sampled[:, None]), floor)
 
 
-def _equatorial(normal: Floats, latitude: float) -> tuple[float, float, float]:
+def _equatorial(normal: list[float], latitude: float) -> tuple[float, float, float]:
     """A direction's parts towards the equator's noon point, the west and the north pole of the sky."""
     cos, sin = math.cos(math.radians(latitude)), math.sin(math.radians(latitude))
     return cos * normal[2] - sin * normal[1], -normal[0], cos * normal[1] + sin * normal[2]
@@ -90,7 +95,12 @@ def _sampled(hours: tuple[float, float], corners: list[float]) -> Floats:
     knots = sorted({first, last, *(hour for hour in (12.0, *corners) if first < hour < last)})
     pieces = [np.array([float(first)])]
     for start, end in pairwise(knots):
-        # Denser towards the corners, where the rim turns fastest.
         steps = max(_FEWEST_STEPS, math.ceil((end - start) / _STEP_HOURS))
-        pieces.append(start + (end - start) * (1 - np.cos(np.arange(1, steps + 1) * math.pi / steps)) / 2)
+        pieces.append(start + (end - start) * _shares(steps))
     return np.concatenate(pieces)
+
+
+@cache
+def _shares(steps: int) -> Floats:
+    """Up to 1, and denser towards the ends: the corners, where the rim turns fastest."""
+    return (1 - np.cos(np.arange(1, steps + 1) * math.pi / steps)) / 2

@@ -11,7 +11,7 @@ from roofplan.layout.roofs.surface import Surface
 from roofplan.layout.shapes import edges_of
 from roofplan.site.errors import InputError
 from roofplan.site.tables.module import Module
-from roofplan.solar.spacing import DesignSun, design_sun, shadow_reach
+from roofplan.solar.spacing import DesignSun, design_sun, shadow_reach, sideways_reach
 from roofplan.solar.window import SunWindow
 
 Orientation = Literal["landscape", "portrait", "mixed"]
@@ -44,11 +44,7 @@ def racks_for(surface: Surface, module: Module, latitude: float, window: SunWind
 
 def side_reach(rack: Rack, frame: RowFrame, window: SunWindow) -> float:
     """How far along its row a rack's shadow can fall."""
-    if not rack.rise:
-        return 0.0
-    suns = window.vectors.reshape(-1, 3)
-    height = suns @ frame.plane.normal
-    return rack.rise * float((abs(suns @ frame.axes[0]) / height).max()) if height.min() > 0 else math.inf
+    return rack.rise * sideways_reach(window, along=frame.axes[0], up=frame.plane.normal) if rack.rise else 0.0
 
 
 def shade_free_pitch(rack: Rack) -> float:
@@ -165,14 +161,15 @@ def _rack(
     )
     if surface.has_given_pitch:
         return rack.at_pitch(settings.pitch or faces * slant / (settings.gcr or 1))
-    left, bottom, right, top = surface.outline.bounds
-    one_row_only = depth + math.hypot(right - left, top - bottom) / frame.plane.normal[2]
     clear = shade_free_pitch(rack)
+    if clear >= LONGEST_PITCH:  # then one row only
+        left, bottom, right, top = surface.outline.bounds
+        clear = depth + math.hypot(right - left, top - bottom) / frame.plane.normal[2]
     least = depth + (settings.gap if settings.row_gap is None else settings.row_gap)
-    return rack.at_pitch(max(clear if clear < LONGEST_PITCH else one_row_only, least))
+    return rack.at_pitch(max(clear, least))
 
 
 def _slope_across_rows(frame: RowFrame) -> float:
     """The angle, about the row's axis, by which the roof climbs from a row's front to its back."""
-    along, back = frame.axes
+    along, back = frame.axes.tolist()
     return math.degrees(math.asin(back[2] / math.hypot(along[0], along[1])))

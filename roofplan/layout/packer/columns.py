@@ -39,7 +39,7 @@ def best_phases(
 
 def _best_phase(items: Iterable[tuple[float, float, int]], step: float) -> float:
     """`best_phases` for one group, of (start, play, weight)."""
-    edges = []
+    edges: list[tuple[float, int]] = []
     widest = step * _NEARLY_ALL
     for start, play, weight in items:
         opens = start % step
@@ -116,7 +116,5 @@ def _broken(y: float, x: float, count: int, slot: Slot) -> list[tuple[float, flo
     """A long run cut into near-equal pieces by thermal breaks."""
     pieces = -(-count // slot.max_run)  # rounded up
     before = [count * index // pieces for index in range(pieces + 1)]
-    return [
-        (y, x + before[nth] * slot.step + nth * slot.break_extra, before[nth + 1] - before[nth])
-        for nth in range(pieces)
-    ]
+    starts = [x + before[nth] * slot.step + nth * slot.break_extra for nth in range(pieces)]
+    return [(y, start, before[nth + 1] - before[nth]) for nth, start in enumerate(starts)]

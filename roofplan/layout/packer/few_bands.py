@@ -52,15 +52,16 @@ class FewBands:
             low_length = right_low - left_low + SLACK
             high_length = right_high - left_high + SLACK
             at_low, at_high = slot.count_in_one(low_length), slot.count_in_one(high_length)
-            changes[low] += slot.buildable(at_low)
-            changes[high] -= slot.buildable(at_high)
-            if at_low == at_high:
-                continue
-            fewest, most, way = (at_low, at_high, 1) if at_low < at_high else (at_high, at_low, -1)
-            for count in range(fewest + 1, most + 1):
-                share = max((slot.length_of(count) - low_length) / (high_length - low_length), 0)
-                crossing = min(low + share * (high - low), high)
-                changes[crossing] += way * (slot.buildable(count) - slot.buildable(count - 1))
+            # Each further slot that a trapezoid holds at its wide end is one more step.
+            held = slot.buildable(at_low)
+            changes[low] += held
+            is_widening = at_low < at_high
+            for count in range(at_low + 1, at_high + 1) if is_widening else range(at_low, at_high, -1):
+                share = (slot.length_of(count) - low_length) / (high_length - low_length)
+                crossing = low + share * (high - low)
+                before, held = held, slot.buildable(count if is_widening else count - 1)
+                changes[low if crossing < low else high if crossing > high else crossing] += held - before
+            changes[high] -= held
         levels = sorted([y for y, change in changes.items() if change])
         return Steps(np.array([-math.inf, *levels]), np.array([0, *accumulate(map(changes.__getitem__, levels))]))
 

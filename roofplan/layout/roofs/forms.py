@@ -12,7 +12,7 @@ from roofplan.layout.roofs.dormers import DormerError, dormer_faces
 from roofplan.layout.roofs.plane import Plane
 from roofplan.layout.roofs.saw_tooth import tooth_faces
 from roofplan.layout.roofs.surface import SLIVER_M2, Surface, compass_point
-from roofplan.layout.shapes import merged, offset, polygons
+from roofplan.layout.shapes import footprint_of, merged, offset, polygons
 from roofplan.site.errors import InputError
 from roofplan.site.model import Site
 from roofplan.site.tables.racks import SPACING_KEYS, RackSettings
@@ -29,7 +29,7 @@ def planes_of(site: Site, roof: Roof) -> list[Surface]:
 
 def _main_planes(site: Site, roof: Roof) -> list[Surface]:
     assert roof.outline, "the readers type out every roof"
-    name, height, footprint = roof.name or "roof", roof.height or 0.0, Polygon(roof.outline, roof.holes)
+    name, height, footprint = roof.name or "roof", roof.height or 0.0, footprint_of(roof)
     settings, place = settings_of(site.layout, roof), site.place(f"roof '{name}'")
     if roof.is_one_plane:
         corners = np.array(roof.outline)

@@ -80,13 +80,19 @@ class Candidates:
 
     def for_strings(self, lengths: StringLengths) -> "Candidates":
         """With islands joined where that is allowed, and such strings would otherwise leave positions empty."""
-        return self._on(joined_where_needed(self.layout, lengths))
+        return self._on(joined_where_needed(self.layout, lengths)) if self._has_islands else self
 
     def without_paths(self, *rules: CrossPaths) -> "Candidates":
         """With each plane that has one of these rules as a single island."""
+        if not self._has_islands:
+            return self
         modules = self.layout.modules
         is_open = np.array([roof.cross_paths in rules for roof in self.layout.roofs])
         return self._on(np.where(is_open[modules.roof], 0, modules.island))
+
+    @cached_property
+    def _has_islands(self) -> bool:
+        return any(roof.islands for roof in self.layout.roofs)
 
     def _on(self, island: Ints) -> "Candidates":
         if np.array_equal(island, self.layout.modules.island):
@@ -137,6 +143,8 @@ class Candidates:
         """As many of the positions as make whole strings, up to `most`."""
         quotas = self.quotas(lengths)
         total = quotas.at_most(most)
+        if total == self.layout.module_count:
+            return np.ones(total, bool)
         kept = np.zeros(self.layout.module_count, bool)
         for index, (faces, shares) in enumerate(zip(self._faces, self.shares(total, quotas), strict=True)):
             if total == quotas.capacity and not self._goes_by_shade(self._planes[index]):
