@@ -104,6 +104,8 @@ class Modules:
     """Modules side by side on one pair of rails share a run, and follow one another in the arrays. Site-wide."""
     island: Ints
     """Numbered on each roof. Paths part one island from the next, and a string keeps to one."""
+    face_alike: bool = False
+    """Whether they are known to be on one plane and to face one way, which spares comparing their normals."""
 
     def __len__(self) -> int:
         return len(self.corners)
@@ -132,9 +134,8 @@ class Modules:
         run = self.run[index]
         starts = np.zeros(len(index), np.int64)
         starts[1:] = (run[1:] != run[:-1]) | (index[1:] - index[:-1] != 1)
-        return Modules(
-            self.corners.take(index, axis=0), self.roof[index], self.row[index], starts.cumsum(), self.island[index]
-        )
+        corners = self.corners.take(index, axis=0)
+        return Modules(corners, self.roof[index], self.row[index], starts.cumsum(), self.island[index], self.face_alike)
 
     @cached_property
     def string_groups(self) -> list[Ints]:
@@ -150,6 +151,8 @@ class Modules:
     @cached_property
     def facing_groups(self) -> list[Ints]:
         """The modules on one roof plane that face one way."""
+        if self.face_alike:
+            return [np.arange(len(self))] if len(self) else []
         groups = []
         last_of_roofs = (self.roof[1:] != self.roof[:-1]).nonzero()[0].tolist()
         for before, last in pairwise([-1, *last_of_roofs, len(self) - 1]):
@@ -276,11 +279,12 @@ class RoofLayout:
     may_mix: bool = False
     """Whether both orientations were allowed together, even if `rack` has only one."""
 
-    def changed(self, **values: object) -> "RoofLayout":
-        """`dataclasses.replace`, which is ten times as slow on so many fields."""
-        twin = object.__new__(RoofLayout)
-        vars(twin).update(vars(self), **values)
-        return twin
+    def but(self, **changes: object) -> "RoofLayout":
+        """As `replace`, in a tenth of the time: a layout does this several times to each plane, edited or not."""
+        assert changes.keys() <= vars(self).keys()
+        changed = object.__new__(RoofLayout)
+        vars(changed).update(vars(self), **changes)
+        return changed
 
     @property
     def positions(self) -> int:

@@ -4,6 +4,8 @@ Equations: Duffie and Beckman, Solar Engineering of Thermal Processes, section 1
 """
 
 import math
+from types import ModuleType
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -26,16 +28,23 @@ SOLSTICE_DECLINATION = float(-declination(_DECEMBER_SOLSTICE_DAY))
 
 def sun_vector(latitude: float, declination: ArrayLike, hour: ArrayLike) -> Floats:
     """The unit vector (east, north, up) towards the sun."""
+    return np.stack(_east_north_up(np, latitude, declination, np.asarray(hour)), axis=-1)
+
+
+def one_sun_vector(latitude: float, declination: float, hour: float) -> tuple[float, float, float]:
+    """The same without numpy, which is slow on one number."""
+    return _east_north_up(math, latitude, declination, hour)
+
+
+def _east_north_up(maths: ModuleType, latitude: float, declination: Any, hour: Any) -> tuple[Any, Any, Any]:
     phi = math.radians(latitude)
-    hour_angle = DEGREES_PER_HOUR * (np.asarray(hour) - 12)
-    delta, omega = np.radians(declination), np.radians(hour_angle)
-    equatorial, polar = np.cos(delta), np.sin(delta)
-    meridian = equatorial * np.cos(omega)
-    sun = np.empty((*np.shape(meridian), 3))
-    sun[..., 0] = equatorial * -np.sin(omega)
-    sun[..., 1] = math.cos(phi) * polar - math.sin(phi) * meridian
-    sun[..., 2] = math.sin(phi) * polar + math.cos(phi) * meridian
-    return sun
+    delta, omega = maths.radians(declination), maths.radians(DEGREES_PER_HOUR * (hour - 12))
+    equatorial, polar = maths.cos(delta), maths.sin(delta)
+    meridian = equatorial * maths.cos(omega)
+    east = -equatorial * maths.sin(omega)
+    north = math.cos(phi) * polar - math.sin(phi) * meridian
+    up = math.sin(phi) * polar + math.cos(phi) * meridian
+    return east, north, up
 
 
 def altitude(latitude: float, declination: ArrayLike, hour: ArrayLike) -> Floats:

@@ -10,10 +10,12 @@ from roofplan.site.errors import InputError
 from roofplan.site.findings import Finding
 from roofplan.site.frame import Floats
 from roofplan.solar.position import equator_azimuth
-from roofplan.solar.window import SunWindow, sun_window
+from roofplan.solar.window import Sun, SunWindow, sun_window
 
 _NEAR_EQUATOR_DEG = 10  # the latitude within which either way will do
 _FACES_POLE_COSINE = -0.5  # more than 120° from the equator
+_LEVEL = (0, 0, 1)
+_PROFILE_PLACES = 9  # of suns that agree to so many decimals, the earliest counts
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,7 @@ def shade_window(latitude: float, hours: tuple[float, float], floor: float, *, p
     That there are none is an error: it would excuse any spacing.
     """
     window = sun_window(latitude, hours, floor)
-    if not len(window):
+    if not window:
         cause = f"at latitude {latitude:g} the sun is never {floor:g}° high between {hours[0]:g} and {hours[1]:g} h."
         raise InputError(place, cause, "Give daytime hours on the 24-hour clock, or a lower min_sun_altitude.")
     return window
@@ -52,6 +54,11 @@ def design_sun(window: SunWindow, *, front: Floats, up: Floats) -> DesignSun:
 
 @lru_cache(maxsize=64)  # racks that differ only in their size ask for the same one
 def _design_sun(window: SunWindow, front: tuple[float, ...], up: tuple[float, ...]) -> DesignSun:
+    if up == _LEVEL and not front[0] and window.corners:
+        profiles = [math.degrees(math.atan2(sun.up, front[1] * sun.north)) for sun in window.corners]
+        rounded = [round(profile * 10**_PROFILE_PLACES) for profile in profiles]
+        worst = rounded.index(min(rounded))
+        return _as_design_sun(window.corners[worst], profiles[worst], window.floor)
     over = window.vectors @ up
     ahead = window.vectors @ front
     profile = np.degrees(np.arctan2(over, ahead))
@@ -60,16 +67,21 @@ def _design_sun(window: SunWindow, front: tuple[float, ...], up: tuple[float, ..
         # it may sink under the plane while still in front, and then its shadows have no end.
         sinks_in_front = (over[:, ::-1] > 0) & (ahead * over[:, ::-1] > ahead[:, ::-1] * over)
         profile[is_under_and_behind & ~sinks_in_front] = 180
-    worst = int(profile.round(9).argmin())
-    east, north, height = window.vectors[divmod(worst, 2)].tolist()
-    altitude = math.degrees(math.asin(min(height, 1)))
+    worst = int(profile.round(_PROFILE_PLACES).argmin())
+    step, end = divmod(worst, 2)
+    sun = Sun(window.hours.item(step), window.declinations.item(step, end), *window.vectors[step, end].tolist())
+    return _as_design_sun(sun, profile.item(worst), window.floor)
+
+
+def _as_design_sun(sun: Sun, profile_angle: float, floor: float) -> DesignSun:
+    altitude = math.degrees(math.asin(min(sun.up, 1)))
     return DesignSun(
-        declination=window.declinations.item(worst),
-        hour=window.hours.item(worst // 2),
+        declination=sun.declination,
+        hour=sun.hour,
         altitude=altitude,
-        azimuth=math.degrees(math.atan2(east, north)) % 360,
-        profile_angle=profile.item(worst),
-        at_floor=altitude < window.floor + 1e-6,
+        azimuth=math.degrees(math.atan2(sun.east, sun.north)) % 360,
+        profile_angle=profile_angle,
+        at_floor=altitude < floor + 1e-6,
     )
 
 
@@ -80,6 +92,8 @@ def sideways_reach(window: SunWindow, *, along: Floats, up: Floats) -> float:
 
 @lru_cache(maxsize=64)
 def _sideways_reach(window: SunWindow, along: tuple[float, ...], up: tuple[float, ...]) -> float:
+    if up == _LEVEL and not along[1] and window.corners:
+        return max(abs(sun.east) / sun.up for sun in window.corners)
     suns = window.vectors.reshape(-1, 3)
     height = suns @ up
     return math.inf if np.count_nonzero(height <= 0) else float((abs(suns @ along) / height).max())

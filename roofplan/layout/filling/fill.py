@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from itertools import accumulate, pairwise
+from itertools import pairwise
 
 import numpy as np
 import shapely
@@ -48,20 +48,25 @@ class Filling:
     def modules(self, roof: int) -> Modules:
         rack = self.rack
         runs = self.runs
-        shapes = _module_shapes(rack, self.frame)
-        tiers = shapes.shape[1]
-        # One run of slots is a run of modules for each tier.
-        rail, nth = spread(runs.count.repeat(tiers))
-        run, tier = np.divmod(rail, tiers)
-        turned = runs.turned.astype(np.intp)[run]
-        places = np.empty((len(run), 2))
-        places[:, 0] = runs.x[run] + nth * np.array([rack.along + rack.gap, rack.up + rack.gap])[turned]
-        places[:, 1] = runs.y[run]
-        corners = shapes[turned, tier]
-        corners += (places @ self.frame.axes)[:, None]
-        ys = runs.y.tolist()
-        row = np.array([*accumulate((back - front > _SAME_ROW_M for front, back in pairwise(ys)), initial=0)])
-        return Modules(corners, np.full(len(run), roof), row[run], rail, island=np.zeros(len(run), np.int64))
+        tiers = rack.modules_deep
+        # One run of slots is a run of modules for each tier. Only its first is placed; the others are steps along.
+        rails, counts = [], []
+        row = 0
+        last_y = math.inf
+        for x, y, count, is_turned in runs.each():
+            row += y - last_y > _SAME_ROW_M
+            last_y = y
+            step = (rack.up if is_turned else rack.along) + rack.gap
+            rails += [(x, y, step, row, is_turned * tiers + tier) for tier in range(tiers)]
+            counts += [count] * tiers
+        rail, nth = spread(np.array(counts, np.int64))
+        table = np.array(rails).reshape(-1, 5).take(rail, axis=0)
+        table[:, 0] += nth * table[:, 2]
+        rows, shape = table[:, 3:].T.astype(np.int64)
+        corners = _module_shapes(rack, self.frame).take(shape, axis=0)
+        corners += (table[:, :2] @ self.frame.axes)[:, None]
+        island = np.zeros(len(rail), np.int64)
+        return Modules(corners, island + roof, rows, rail, island, face_alike=rack.mounting.faces == 1)
 
     def row_gap_area(self) -> float:
         """The usable area that lies in a module's share of its row but not under it."""
@@ -144,7 +149,7 @@ def _pack(surface: Surface, division: Division, slot: Slot, pins: Floats, *, is_
 
 
 def _module_shapes(rack: Rack, frame: RowFrame) -> Floats:
-    """The corners of the modules of a slot at the frame's origin, as it is and turned. Shape (2, tiers, 4, 3)."""
+    """The corners of the modules of a slot at the frame's origin, and then of a turned one. Shape (n, 4, 3)."""
     lean = math.radians(rack.lean)
     foot = rack.standoff + (rack.rise if lean < 0 else 0)
     tiers = []
@@ -154,9 +159,12 @@ def _module_shapes(rack: Rack, frame: RowFrame) -> Floats:
         tiers.append([(share, up * math.cos(lean), foot + up * math.sin(lean)) for share, up in corners])
     if rack.mounting.faces > 1:
         tiers += [[(1 - share, rack.depth - y, height) for share, y, height in tier] for tier in reversed(tiers)]
-    sizes = np.array([[[[rack.along, 1, 1]]], [[[rack.up, rack.along / rack.up, 1]]]])
-    points = sizes * tiers
-    return frame.place(points[..., :2], points[..., 2])
+    sizes = [(rack.along, 1.0)]
+    if rack.orientation == "mixed":
+        sizes.append((rack.up, rack.along / rack.up))
+    flat = [(share * along, y * stretch, z) for along, stretch in sizes for tier in tiers for share, y, z in tier]
+    directions = [*frame.axes.tolist(), frame.plane.normal.tolist()]
+    return np.asarray(np.dot(flat, directions) + frame.plane.origin).reshape(-1, 4, 3)
 
 
 def _within(region: BaseGeometry, columns: list[Interval], bands: list[Interval]) -> BaseGeometry:

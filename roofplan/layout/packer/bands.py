@@ -1,5 +1,6 @@
 """Where along x a row is free to stand, for every y at once."""
 
+from bisect import bisect_right
 from dataclasses import dataclass
 
 import numpy as np
@@ -38,17 +39,17 @@ def front_positions(region: BaseGeometry, depth: float) -> BaseGeometry:
 class Steps:
     """The slots that a row holds, as a step function of its y: `count[i]` from `y[i]` up to `y[i + 1]`."""
 
-    y: Floats
-    count: Ints
+    y: list[float]
+    count: list[int]
 
-    def at(self, y: Floats) -> Ints:
-        # Before the first step the index is −1, and the last count is 0.
-        return self.count[self.y.searchsorted(y, side="right") - 1]
+    def at(self, y: float) -> int:
+        return self.count[bisect_right(self.y, y) - 1]
 
     @property
-    def rises(self) -> Floats:
+    def rises(self) -> list[float]:
         """A y just inside each step up. Some best layout has every block of rows pushed forward against one."""
-        return self.y[1:][self.count[1:] > self.count[:-1]] + NUDGE
+        count = self.count
+        return [self.y[step] + NUDGE for step in range(1, len(count)) if count[step] > count[step - 1]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,4 +125,4 @@ class Bands:
         net = np.bincount(levels.searchsorted(y), change).astype(np.int64)
         kept = net != 0
         kept[0] = True
-        return Steps(levels[kept], net.cumsum()[kept])
+        return Steps(levels[kept].tolist(), net.cumsum()[kept].tolist())

@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 
-import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
@@ -63,7 +62,7 @@ class FewBands:
                 changes[low if crossing < low else high if crossing > high else crossing] += held - before
             changes[high] -= held
         levels = sorted([y for y, change in changes.items() if change])
-        return Steps(np.array([-math.inf, *levels]), np.array([0, *accumulate(map(changes.__getitem__, levels))]))
+        return Steps([-math.inf, *levels], [0, *accumulate(map(changes.__getitem__, levels))])
 
 
 def _edges(shape: BaseGeometry) -> list[Edge]:

@@ -166,9 +166,9 @@ def _best_strips(piece: BaseGeometry, kinds: list[Slot]) -> _Strips:
 
 def _stack(steps: list[Steps], kinds: list[Slot]) -> tuple[int, list[list[float]]]:
     """The best stack of strips of both kinds: sweep y, and branch wherever the total or a count rises."""
-    tables = [(step.y.tolist(), step.count.tolist()) for step in steps]
+    tables = [(step.y, step.count) for step in steps]
     stacks: list[tuple[int, int, float]] = [(0, 0, 0.0)]  # the stack below, the last strip's kind, its y
-    events: list[Any] = sorted((y, 0, 0) for step in steps for y in step.rises.tolist())
+    events: list[Any] = sorted((y, 0, 0) for step in steps for y in step.rises)
     total = top = 0
     while events:
         y, gain, stack = heapq.heappop(events)

@@ -13,7 +13,11 @@ from roofplan.layout.result import Ints
 from roofplan.site.frame import Floats
 
 _MOST_PHASES = 4096  # beyond this, positions are taken to a 4096th of the pitch
+_MOST_PHASES_IN_A_LIST = 16  # beyond this, numpy is the quicker
 _MOST_STRETCH = 1.2  # times the least pitch, to make the rows evenly spaced
+
+_Lap = list[int] | Ints
+"""A figure for each phase."""
 
 
 def is_searched_whole(steps: Steps) -> bool:
@@ -27,7 +31,7 @@ def best_rows(steps: Steps, slot: Slot, pins: Floats | None = None) -> list[floa
     A position is a lap (whole pitches from the front) and a phase. Only phases at which some count rises
     need trying. Among equal counts, the fewest changes of phase win.
     """
-    rises = steps.rises.tolist()
+    rises = steps.rises
     if not rises:
         return []
     pitch = slot.pitch
@@ -40,51 +44,78 @@ def best_rows(steps: Steps, slot: Slot, pins: Floats | None = None) -> list[floa
     pin_places = [divmod(pin - start, pitch) for pin in pinned]
     if pinned:
         phases = sorted({*phases, *(phase for _, phase in pin_places)})
-    laps = int((max([steps.y.item(-1), *pinned]) - start) // pitch) + 1
-    y = np.add.outer([start + lap * pitch for lap in range(laps)], phases)
-    counts = steps.at(y)
+    laps = int((max([steps.y[-1], *pinned]) - start) // pitch) + 1
+    fronts = [start + lap * pitch for lap in range(laps)]
     # One slot outweighs all the changes of phase, and one pin outweighs all the slots.
-    worth = counts * (laps + 1)
+    worth = _table([count * (laps + 1) for count in steps.count], steps, fronts, phases)
     for pin_lap, pin_phase in pin_places:
-        worth[int(pin_lap), phases.index(pin_phase)] += (counts.max(axis=1).sum() + 1) * (laps + 1)
-    used = [place for place in _best_path(worth) if counts.item(place)]
-    rows = [y.item(place) for place in used]
+        worth[int(pin_lap)][phases.index(pin_phase)] += (max(steps.count) * laps + 1) * (laps + 1)
+    used = [(lap, y) for lap, phase in _best_path(worth) if steps.at(y := fronts[lap] + phases[phase])]
+    rows = [y for _, y in used]
     return rows if pinned else _settled(rows, [lap for lap, _ in used], steps, slot)
 
 
-def _best_path(worth: Ints) -> list[tuple[int, int]]:
+def _table(values: list[int], steps: Steps, fronts: list[float], phases: list[float]) -> list[_Lap]:
+    """The value of the step at each lap and phase."""
+    if len(phases) > _MOST_PHASES_IN_A_LIST:
+        return list(np.take(values, np.searchsorted(steps.y, np.add.outer(fronts, phases), side="right") - 1))
+    levels = steps.y
+    return [[values[bisect_right(levels, front + phase) - 1] for phase in phases] for front in fronts]
+
+
+def _best_path(worth: list[_Lap]) -> list[tuple[int, int]]:
     """Each row's lap and phase.
 
     A row follows one in the last lap at the same phase, or, for one point, at an earlier phase or lap.
     """
-    score = worth.copy()
+    score = worth[:1]
     best_of_lap_before = 0
-    for lap in range(1, len(score)):
-        last = score[lap - 1]
-        changed = np.maximum.accumulate(last)
-        floor, best_of_lap_before = best_of_lap_before, changed.item(-1)
-        if floor > changed.item(0):
-            np.maximum(changed, floor, out=changed)
-        changed -= 1
-        score[lap] += np.maximum(last, changed, out=changed)
+    for own in worth[1:]:
+        following, best_of_lap_before = _next_lap(score[-1], own, best_of_lap_before)
+        score.append(following)
     lap = len(score) - 1
-    phase = int(score[lap].argmax())
-    if score.item(lap, phase) < best_of_lap_before:
+    phase = _first_best(score[lap])
+    if score[lap][phase] < best_of_lap_before:
         lap -= 1
-        phase = int(score[lap].argmax())
+        phase = _first_best(score[lap])
     path = [(lap, phase)]
     while lap > 0:
-        before = score.item(lap, phase) - worth.item(lap, phase)
+        before = score[lap][phase] - worth[lap][phase]
         if before <= 0:
             break
         lap -= 1
-        if score.item(lap, phase) != before:
-            phase = int(score[lap, : phase + 1].argmax())
-            if score.item(lap, phase) <= before:
+        if score[lap][phase] != before:
+            phase = _first_best(score[lap][: phase + 1])
+            if score[lap][phase] <= before:
                 lap -= 1
-                phase = int(score[lap].argmax())
+                phase = _first_best(score[lap])
         path.append((lap, phase))
     return path[::-1]
+
+
+def _next_lap(last: _Lap, worth: _Lap, floor: int) -> tuple[_Lap, int]:
+    """The scores of a lap, and the best of the `last` one's. `floor` is the best of the lap before that."""
+    if isinstance(last, list):
+        scores = []
+        for score, own in zip(last, worth, strict=True):
+            if score >= floor:
+                floor = score
+                scores.append(own + score)
+            else:
+                scores.append(own + floor - 1)
+        return scores, max(last)
+    changed = np.maximum.accumulate(last)
+    best = changed.item(-1)
+    if floor > changed.item(0):
+        np.maximum(changed, floor, out=changed)
+    changed -= 1
+    np.maximum(last, changed, out=changed)
+    changed += worth
+    return changed, best
+
+
+def _first_best(scores: _Lap) -> int:
+    return scores.index(max(scores)) if isinstance(scores, list) else int(scores.argmax())
 
 
 def _settled(rows: list[float], laps: list[int], steps: Steps, slot: Slot) -> list[float]:
@@ -113,7 +144,7 @@ def _evenly_spaced(rows: list[float], low: Floats, high: Floats, least_pitch: fl
 
 def _play(rows: list[float], steps: Steps, most: float) -> tuple[list[float], list[float]]:
     """How far each row can move either way, up to `most`, and hold no fewer."""
-    y, count = steps.y.tolist(), steps.count.tolist()
+    y, count = steps.y, steps.count
     lows, highs = [], []
     for row in rows:
         first = last = bisect_right(y, row) - 1

@@ -33,7 +33,7 @@ def pack_rows(region: BaseGeometry, slot: Slot, pins: Floats | None = None) -> R
 def most_in_rows(region: BaseGeometry, slot: Slot) -> int | None:
     """The most slots that any rows right across the region hold. None if it is too intricate to be sure."""
     steps = Bands.of(front_positions(region, slot.depth)).steps(slot)
-    return int(steps.at(np.array(best_rows(steps, slot))).sum()) if is_searched_whole(steps) else None
+    return sum(map(steps.at, best_rows(steps, slot))) if is_searched_whole(steps) else None
 
 
 def _has_few_corners(shape: BaseGeometry) -> bool:

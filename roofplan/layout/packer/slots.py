@@ -1,6 +1,6 @@
 """What is packed, and what packing gives."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, TypeVar
@@ -95,9 +95,13 @@ class Runs:
         """All the runs, front to back and left to right."""
         if not parts:
             return cls(np.zeros(0), np.zeros(0), np.zeros(0, np.int64), np.zeros(0, bool))
-        x, y, count, turned = map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True))
+        fields = [(part.x, part.y, part.count, part.turned) for part in parts]
+        x, y, count, turned = map(np.concatenate, zip(*fields, strict=True))
         order = np.lexsort((x, y.round(5)))
         return cls(x[order], y[order], count[order], turned[order])
+
+    def each(self) -> Iterator[tuple[float, float, int, bool]]:
+        return zip(self.x.tolist(), self.y.tolist(), self.count.tolist(), self.turned.tolist(), strict=True)
 
     @cached_property
     def total(self) -> int:

@@ -32,9 +32,10 @@ def _main_planes(site: Site, roof: Roof) -> list[Surface]:
     name, height, footprint = roof.name or "roof", roof.height or 0.0, footprint_of(roof)
     settings, place = settings_of(site.layout, roof), site.place(f"roof '{name}'")
     if roof.is_one_plane:
-        corners = np.array(roof.outline)
-        plane = Plane(np.array([*corners[0], 0]), roof.slope, roof.facing or 0)
-        plane = replace(plane, origin=np.array([*corners[0], height - plane.z_at(corners).min()]))
+        plane = Plane(np.array([*roof.outline[0], height]), roof.slope, roof.facing or 0)
+        if roof.slope:  # the height is that of its lowest corner
+            above_lowest = height - plane.z_at(np.array(roof.outline)).min()
+            plane = replace(plane, origin=plane.origin + np.array([0, 0, above_lowest]))
         walls = (_lean_to_wall(footprint, plane, roof.wall_height),) if roof.wall_height else ()
         return [Surface(name, roof, settings, plane, footprint, place, obstacles=walls)]
     if roof.shape == "saw-tooth":

@@ -73,6 +73,8 @@ class RowFrame:
 
     def flatten(self, xy: Floats) -> Floats:
         """Points seen from above, in this frame."""
+        if not self.plane.slope:
+            return (xy[..., :2] - self.plane.origin[:2]) @ self.axes[:, :2].T
         return (self.plane.lift(xy) - self.plane.origin) @ self.axes.T
 
     def place(self, points: Floats, above: Floats | float = 0.0) -> Floats:
@@ -83,7 +85,7 @@ class RowFrame:
         return shapely.transform(shape, self.flatten)
 
     def to_plan(self, shape: Geometry) -> Geometry:
-        return shapely.transform(shape, lambda points: self.place(points)[:, :2])
+        return shapely.transform(shape, lambda points: self.plane.origin[:2] + points @ self.axes[:, :2])
 
     def from_frame(self, shape: Geometry, other: "RowFrame") -> Geometry:
         """A shape drawn in another frame of the same plane."""

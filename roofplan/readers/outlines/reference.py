@@ -140,8 +140,8 @@ def _unswapped_reference(
 
 def check_units(file: OutlineFile, reference: Reference, features: Sequence[Feature], notes: ReadingNotes) -> None:
     """Refuse units, taken from a header or assumed, that make the largest roof absurd."""
-    area = _largest(features) * reference.metres_per_unit**2
-    if reference.crs or not area or file.format in CITY_MODELS or _USUAL_M2[0] <= area <= _USUAL_M2[1]:
+    area = 0 if reference.crs else _largest(features) * reference.metres_per_unit**2
+    if not area or file.format in CITY_MODELS or _USUAL_M2[0] <= area <= _USUAL_M2[1]:
         return
     verdict = "small" if area < _USUAL_M2[0] else "large"
     basis = f"The {'header says' if file.units else 'units were taken as'} {unit_in_words(reference.units)}"

@@ -62,6 +62,8 @@ def find_location(site: Site, geo: GeoFrame, longitude: float | None, notes: Rea
         longitude = site.location.longitude
     latitude = site.location.latitude if site.location else geo.latitude
     location = Location(latitude=latitude, longitude=geo.longitude if longitude is None else longitude)
+    if (location.longitude, latitude) == (geo.longitude, geo.latitude):
+        return location
     apart = metres_apart(np.array([location.longitude, latitude]), np.array([geo.longitude, geo.latitude]))
     if apart > _SAME_PLACE_M:
         message = (
@@ -78,8 +80,8 @@ def check_sizes(site: Site, roofs: dict[str, Polygon]) -> None:
         return
     place = site.place("roof" if site.origin.path and site.origin.path != site.roof[0].file else "")
     hint = " If the drawing is not in those units, pass --units." if any(roof.file for roof in site.roof) else ""
-    west, south, east, north = shapely.total_bounds(list(roofs.values()))
-    if (span := max(east - west, north - south)) > MAX_SITE_SPAN_M:
+    wests, souths, easts, norths = zip(*(polygon.bounds for polygon in roofs.values()), strict=True)
+    if (span := max(max(easts) - min(wests), max(norths) - min(souths))) > MAX_SITE_SPAN_M:
         raise _too_wide(place, span, hint or " Typed corners are in metres.")
     for name, polygon in roofs.items():
         if polygon.area > MAX_ROOF_AREA_M2:

@@ -220,8 +220,10 @@ def hand_out(shapes: Sequence[AnyShape], roofs: Sequence[Polygon], levels: Seque
 
     A shape that is on no roof goes to the nearest.
     """
+    owned: list[list[AnyShape]] = [[] for _ in roofs]
+    if not shapes:
+        return owned
     tree = shapely.STRtree(roofs)
-    owned = [list[AnyShape]() for _ in roofs]
     for shape in shapes:
         area = footprint(shape)
         near = tree.query(area, "dwithin", getattr(shape, "clearance", 0)).tolist() or [int(tree.nearest(area))]
