@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, cast
 
 from pydantic import Field, PrivateAttr, model_validator
 
@@ -112,7 +112,7 @@ class Site(Section):
 
     @property
     def origin(self) -> Origin:
-        return self._origin
+        return cast(dict[str, Origin], self.__pydantic_private__)["_origin"]  # `self._origin` takes ten times as long
 
     def with_origin(self, origin: Origin) -> Self:
         copy = self.model_copy()

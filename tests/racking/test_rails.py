@@ -4,7 +4,7 @@ from pytest import approx
 
 from roofplan.racking.cutting import cut_list
 from roofplan.racking.limits import Limits
-from roofplan.racking.one_rail import Zoning, splices_of, supports_anywhere
+from roofplan.racking.one_rail import Zoning, is_always_spliced_soundly, splices_of, supports_anywhere
 from roofplan.site.errors import InputError
 from tests.racking.racking_support import COS_30, billed, document, fixings_of, mounted, one_row, pitched, severities
 from tests.support import make_site, rectangle
@@ -185,6 +185,17 @@ def test_splices_keep_clear_of_supports_and_out_of_the_end_bays():
     assert splices_of(0, 6.8, supports, 4.2) == ([4.2], True)
     assert splices_of(0, 6.8, supports, 4.1) == ([approx(3.85)], True)
     assert splices_of(0, 4.4, supports[:4], 4.2) == ([approx(2.65)], True)
+
+
+def test_stock_that_is_taken_as_ample_splices_every_rail_soundly():
+    random = np.random.default_rng(1)
+    ample = 0
+    for span, overhang, longest, length in random.uniform([0.3, 0.05, 0.5, 1], [3, 1.2, 4, 15], (2000, 4)).tolist():
+        limits = Limits((span,), (overhang,))
+        if is_always_spliced_soundly(limits, longest):
+            ample += 1
+            assert splices_of(0, length, supports_anywhere(0, length, Zoning((0,)), limits), longest)[1]
+    assert ample > 500
 
 
 def test_stock_that_cannot_bridge_two_supports_is_an_error():

@@ -22,15 +22,18 @@ def say_where(
     if (place := _place(feature, reference)) is None:
         return  # reported when the outline is read
     message = f"{file.path.name} puts the site at {place}."
+    x, y = reference.in_system(feature, feature.parts[0][0][:1])[0].tolist()
+    if is_in_area_of_use(crs, x, y) and not _order_is_open(file, crs):
+        notes.add("site-placed", "info", message)
+        return
     other = _place(feature, replace(reference, swaps_axes=not reference.swaps_axes))
     north_first = file.north_first != reference.swaps_axes
     orders = ("lat-lon", "lon-lat") if is_in_degrees(crs) else ("north-east", "east-north")
     swap = f"If it is at {other}, pass --set roof.axis_order={orders[north_first]}."
-    x, y = reference.in_system(feature, feature.parts[0][0][:1])[0]
     if not is_in_area_of_use(crs, x, y):
         remedy = swap if other and is_in_area_of_use(crs, y, x) else "Check the system; --set roof.crs replaces it."
         notes.add("site-placed", "warning", f"{message} That is outside the area of {crs_name(crs)}.", remedy)
-    elif other and not entry.axis_order and is_in_area_of_use(crs, y, x) and _order_is_open(file, crs):
+    elif other and not entry.axis_order and is_in_area_of_use(crs, y, x):
         remedy = f"{swap} If it is right, axis_order={orders[not north_first]} says so."
         notes.add("site-placed", "warning", f"{message} The file leaves the order of its axes in doubt.", remedy)
     else:
@@ -43,7 +46,7 @@ def _order_is_open(file: OutlineFile, crs: str) -> bool:
 
 def _place(feature: Feature, reference: Reference) -> str | None:
     try:
-        longitude, latitude = reference.to_common(feature, np.asarray(feature.parts[0][0][:1]))[0]
+        longitude, latitude = reference.to_common(feature, np.asarray(feature.parts[0][0][:1]))[0].tolist()
     except ValueError:
         return None
     return f"{abs(latitude):.4f}° {'NS'[int(latitude < 0)]}, {abs(longitude):.4f}° {'EW'[int(longitude < 0)]}"
