@@ -21,7 +21,7 @@ lint: .venv/ready
 
 .venv/ready: pyproject.toml requirements-dev.txt
 	$(PYTHON) -m venv .venv
-	.venv/bin/pip install -q -c requirements-dev.txt -e ".[gis,cluster,climate,survey,dev]"
+	.venv/bin/pip install -q -c requirements-dev.txt -e ".[gis,cluster,climate,survey,editor,dev]"
 	@# These have no build for some platforms; the tests that compare with them then skip.
 	-.venv/bin/pip install -q -c requirements-dev.txt NREL-PySAM microgrids
 	touch $@

@@ -11,7 +11,7 @@ import click
 from roofplan import __version__
 
 COMMANDS = (
-    "init", "plan", "layout", "check", "spacing", "size", "cost", "cable",
+    "init", "edit", "plan", "layout", "check", "spacing", "size", "cost", "cable",
     "simulate", "optimise", "batch", "survey", "inspect", "module", "weather", "schema", "completion",
 )  # fmt: skip
 _OBJECTS_PER_COLLECTION = 200_000

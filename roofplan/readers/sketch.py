@@ -65,7 +65,7 @@ def lengths_outside_sketch(raw: Mapping[str, Any]) -> Iterator[Finding]:
         for part in name.split("."):
             table = table.get(part) if isinstance(table, Mapping) else None
         for key, value in table.items() if isinstance(table, dict) and unit != "m" else ():
-            if key not in POSITION_KEYS and _is_length(model, key) and _is_bare(value) and float(value):
+            if key not in POSITION_KEYS and is_length(model, key) and _is_bare(value) and float(value):
                 message = f"{name}.{key} = {value} is taken as metres, though the sketch is in {unit_in_words(unit)}."
                 yield Finding("length-in-metres", "warning", message, f'Write "{value} {unit}" or "{value} m".')
 
@@ -107,7 +107,7 @@ def _table_in(unit: str, table: Any, model: type[BaseModel]) -> Any:
             written[key] = _table_in(unit, value, Roof)
         elif field and (inner := next(models_in(field.annotation), None)):
             written[key] = _table_in(unit, value, inner)
-        elif _is_length(model, key):
+        elif is_length(model, key):
             written[key] = _lengths_in(unit, value)
     return written
 
@@ -129,7 +129,7 @@ def _is_bare(value: Any) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e15
 
 
-def _is_length(model: type[BaseModel], key: str) -> bool:
+def is_length(model: type[BaseModel], key: str) -> bool:
     field = model.model_fields.get(key)
     return field is not None and _mentions([field.annotation, *field.metadata], _READS_A_LENGTH)
 

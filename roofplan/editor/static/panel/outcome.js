@@ -1,0 +1,76 @@
+// The figures, the verdict and the findings.
+
+import { byId, classes, html, number, show } from "../dom.js";
+import { middleOf } from "../geometry.js";
+import { lookAt } from "../plan/viewport.js";
+import { currentLayout, currentResults, findings, on, picture, roofs, store, update } from "../store.js";
+import { chooseTool } from "../tools/toolbox.js";
+
+on("state layout results faults isWaiting isBusy", () => {
+  const layout = currentLayout();
+  byId("count").textContent = layout ? number(layout.count) : "–";
+  byId("kwp").textContent = layout ? number(layout.kwp, 2) : "–";
+  for (const name of ["yield", "payback"]) {
+    const figure = layout && store.results?.figures?.[name];
+    byId(name).textContent = figure?.value ?? (layout && store.isWaiting ? "…" : "–");
+    byId(`${name}-note`).textContent = figure?.note ?? "";
+  }
+  byId("summary").className = classes(store.isWaiting && layout && "is-waiting", store.isBusy && layout && "is-busy");
+  const { level, headline, onclick = () => update({ tab: "findings" }) } = verdict();
+  Object.assign(byId("verdict"), { className: level, textContent: headline, onclick });
+});
+
+function verdict() {
+  const step = (headline, onclick) => ({ level: "info", headline: `Next: ${headline}`, onclick });
+  const fault = store.faults[0] ?? currentResults()?.faults?.[0];
+  if (picture()?.has_scale === false && !roofs().length) return step("give the picture its scale.", () => chooseTool("scale"));
+  if (!roofs().length) return step("draw a roof.", () => chooseTool("roof"));
+  if (!store.state.has_place) return step("give the latitude and longitude, under Job.", askForPlace);
+  if (fault) return { level: "error", headline: fault.message };
+  return currentResults()?.verdict ?? store.layout?.verdict ?? { level: "info", headline: "Laying out…" };
+}
+
+async function askForPlace() {
+  await update({ tab: "job" });
+  document.querySelector('[name="location.latitude"]').focus();
+}
+
+on("layout results faults isWaiting", () => {
+  const all = findings();
+  const serious = all.filter(({ severity }) => severity !== "info");
+  Object.assign(byId("finding-count"), { textContent: serious.length || "", className: serious[0]?.severity ?? "" });
+  const remedies = currentResults()?.remedies ?? [];
+  const assumptions = currentResults()?.assumptions ?? currentLayout()?.assumptions ?? [];
+  const list = (lines) => html("ul", null, lines.map((line) => html("li", null, line)));
+  const wasOpen = byId("findings").querySelector("details")?.open;
+  const assumed = [html("summary", null, `${assumptions.length} assumed values`), list(assumptions.map((pair) => pair.join(" = ")))];
+  show(
+    byId("findings"),
+    remedies.length > 0 && html("section", null, html("h2", null, "What would make it fit"), list(remedies)),
+    all.length ? all.map(findingRow) : html("section", null, html("p", null, "None.")),
+    assumptions.length > 0 && html("section", null, html("details", { open: wasOpen }, assumed)),
+  );
+  update({ shownFinding: null });
+});
+
+function findingRow({ severity, message, remedy, places }, index) {
+  return html(
+    "div",
+    {
+      class: classes("finding", severity, places.length && "has-place"),
+      onpointerenter: () => update({ shownFinding: index }),
+      onpointerleave: () => update({ shownFinding: null }),
+      onclick: () => places.length && lookAt(middleOf(places)),
+    },
+    html("span", { class: "number", title: severity }, `${index + 1}`),
+    html("span", null, message),
+    remedy && html("p", null, remedy),
+  );
+}
+
+on("shownFinding", () => {
+  byId("findings").querySelectorAll(".finding").forEach((row, index) => {
+    const isShown = row.classList.toggle("is-shown", index === store.shownFinding);
+    if (isShown && !row.matches(":hover")) row.scrollIntoView({ block: "nearest" });
+  });
+});

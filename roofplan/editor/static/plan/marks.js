@@ -1,0 +1,48 @@
+// Things that keep their size on the screen. Their places are in pixels.
+
+import { classes, svg } from "../dom.js";
+import { between, direction, distance, edgesOf, plus, signedArea, square, times } from "../geometry.js";
+import { lengthText, toScreen } from "./viewport.js";
+
+const LABEL_HEIGHT_PX = 18;
+const SHORTEST_LABELLED_PX = 14;
+const MOST_LABELLED = 60;
+
+export const at = (screen, style, ...children) => svg("g", { transform: `translate(${screen})`, class: style }, children);
+export const line = ([x1, y1], [x2, y2], style) => svg("line", { x1, y1, x2, y2, class: style });
+export const handle = (point) => at(toScreen(point), null, svg("rect", { x: -4, y: -4, width: 8, height: 8, class: "handle" }));
+
+const ruler = document.createElement("canvas").getContext("2d");
+ruler.font = `600 11.5px ${getComputedStyle(document.body).fontFamily}`;
+const widthOf = (text) => ruler.measureText(text).width + 6;
+
+export function tag(screen, text, ...styles) {
+  const width = widthOf(text);
+  const box = svg("rect", { x: -width / 2, y: -LABEL_HEIGHT_PX / 2, width, height: LABEL_HEIGHT_PX, rx: 4 });
+  return at(screen, classes(...styles), box, svg("text", null, text));
+}
+
+export function isOnTag(centre, text, screen) {
+  return Math.abs(screen[0] - centre[0]) < widthOf(text) / 2 && Math.abs(screen[1] - centre[1]) < LABEL_HEIGHT_PX / 2;
+}
+
+/** Each edge's length, set just outside it. One that would cover another is left out until the view is closer. */
+export function lengthLabels(points, isClosed) {
+  const outwards = signedArea(points) < 0 ? -1 : 1;
+  const labels = [];
+  edgesOf(points, isClosed).forEach(([start, end], edge) => {
+    const [from, to] = [toScreen(start), toScreen(end)];
+    if (distance(from, to) < SHORTEST_LABELLED_PX || labels.length > MOST_LABELLED) return;
+    const text = lengthText(distance(start, end));
+    const away = times(square(direction(from, to)), outwards);
+    const clearPx = 8 + (Math.abs(away[0]) * widthOf(text) + Math.abs(away[1]) * LABEL_HEIGHT_PX) / 2;
+    const screen = plus(between(from, to), times(away, clearPx));
+    const covers = (other) =>
+      Math.abs(screen[0] - other.screen[0]) < (widthOf(text) + widthOf(other.text)) / 2 &&
+      Math.abs(screen[1] - other.screen[1]) < LABEL_HEIGHT_PX;
+    if (!labels.some(covers)) labels.push({ edge, text, screen });
+  });
+  return labels;
+}
+
+export const drawLabels = (labels) => labels.map(({ screen, text }) => tag(screen, text, "label"));

@@ -1,0 +1,1 @@
+"""What the page is told, as JSON, in the coordinates of the sketch's page."""
