@@ -25,6 +25,7 @@ from roofplan.writers.drawing.annotation.symbols import north_arrow
 from roofplan.writers.drawing.annotation.wiring_labels import wiring_labels
 from roofplan.writers.drawing.backends.cad import Painter, add_tables
 from roofplan.writers.drawing.backends.cad_file import CadFile
+from roofplan.writers.drawing.backends.cad_image import IMAGE_LAYER, add_image, image_path
 from roofplan.writers.drawing.lettering import shortened
 from roofplan.writers.drawing.marks import Dimension, Lines, Mark, Text
 from roofplan.writers.drawing.measures import Scale
@@ -34,6 +35,7 @@ from roofplan.writers.drawing.racking.lines import wind_lines
 from roofplan.writers.drawing.shapes import Box, Transform
 from roofplan.writers.drawing.sheets.drawing_set import sheets_of
 from roofplan.writers.drawing.sheets.layout import legible_scale
+from roofplan.writers.drawing.underlay import FADE, Underlay, underlay_of
 from roofplan.writers.drawing.views import Sheet, View, extent
 
 _STEP = "Writing the DXF"
@@ -60,7 +62,11 @@ def write_dxf(
         file = CadFile(document)
         sheets = sheets or sheets_of(geometry, progress)
         progress(_STEP, 0, len(sheets) + 1)
-        _model_space(file, geometry, _model_view(geometry, sheets, to_drawing.angle), to_drawing)
+        view = _model_view(geometry, sheets, to_drawing.angle)
+        underlay = _model_underlay(geometry, sheets, view)
+        if underlay.raster:
+            add_image(document, underlay.raster.moved(to_drawing), image_path(path, plan.site.origin.inputs), FADE)
+        _model_space(file, geometry, view, to_drawing, underlay)
         for done, sheet in enumerate(sheets, 1):
             _paper_space(file, sheet, geometry, to_drawing)
             progress(_STEP, done, len(sheets) + 1)
@@ -101,16 +107,24 @@ def _model_view(geometry: PlanGeometry, sheets: list[Sheet], turn: float) -> Vie
     return View(Box(0, 0, *size * scale.mm_per_metre).grown(_SURROUND_MM), centre, scale, turn)
 
 
-def _model_space(file: CadFile, geometry: PlanGeometry, view: View, to_drawing: Transform) -> None:
+def _model_underlay(geometry: PlanGeometry, sheets: list[Sheet], view: View) -> Underlay:
+    """Wide enough to fill the layout sheets' viewports too. It is not faded, since a CAD screen may be black."""
+    seen = [sheet.view for sheet in sheets if sheet.view and sheet.background]
+    return underlay_of(geometry, view, also=seen, fade=0)
+
+
+def _model_space(file: CadFile, geometry: PlanGeometry, view: View, to_drawing: Transform, underlay: Underlay) -> None:
     from_paper = view.to_paper.inverse.then(to_drawing)
     document = file.document
     painter = Painter(file, file.space(document.modelspace()), geometry.units, from_paper.scale)
-    painter.paint(lines.moved(to_drawing) for lines in (*wind_lines(geometry.layout), *geometry.roof_lines))
+    painter.paint(lines.moved(to_drawing) for lines in (*wind_lines(geometry.layout), *underlay.roof_lines))
     _insert_modules(painter, to_drawing(geometry.layout.modules.corners))
     if geometry.plan.racking:
         paint_racking(painter, geometry.plan.racking, to_drawing)
     painter.paint(lines.moved(to_drawing) for lines in geometry.wiring_lines)
     painter.paint(mark.moved(from_paper) for mark in _model_notes(geometry, view))
+    under_the_notes = Transform(shift=(_SURROUND_MM - 2, -5)).then(from_paper)
+    painter.paint(text.moved(under_the_notes) for text in underlay.caption)
     if geometry.wiring:
         # At half size, so that they keep clear of the dimensions. Model space can be zoomed.
         close = replace(view, box=Box(*np.multiply(view.box, 2)), scale=Scale(view.scale.ratio / 2, ""))
@@ -174,7 +188,8 @@ def _paper_space(file: CadFile, sheet: Sheet, geometry: PlanGeometry, to_drawing
         port.dxf.flags |= const.VSF_VIEWPORT_ZOOM_LOCKING
         # Each sheet has its own lettering, sized for its own scale.
         shown = {lines.pen.layer for lines in sheet.geometry} | {pens.BORDER.layer}
-        port.frozen_layers = [layer for layer in pens.LAYERS if layer not in shown]
+        hidden = [IMAGE_LAYER] if IMAGE_LAYER in file.document.layers and not sheet.background else []
+        port.frozen_layers = [layer for layer in pens.LAYERS if layer not in shown] + hidden
     Painter(file, file.space(space), geometry.units).paint(map(_off_model_layers, sheet.marks))
 
 

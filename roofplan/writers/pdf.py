@@ -6,7 +6,7 @@ from roofplan import __version__
 from roofplan.plan import Plan
 from roofplan.site.findings import Progress, no_progress
 from roofplan.writers.drawing.backends.pdf_file import EmbeddedFont, PdfFile
-from roofplan.writers.drawing.backends.pdf_page import FONT_NAMES, page_of
+from roofplan.writers.drawing.backends.pdf_page import FONT_NAMES, TINT_RESOURCE, background_name, page_of
 from roofplan.writers.drawing.backends.typeface import typeface
 from roofplan.writers.drawing.lettering import one_line
 from roofplan.writers.drawing.measures import POINTS_PER_MM
@@ -29,6 +29,16 @@ def write_pdf(plan: Plan, path: Path, *, sheets: list[Sheet] | None = None, prog
             pages.append(file.add(page))
             progress("Writing the PDF", len(pages), len(sheets))
         named = " ".join(f"{FONT_NAMES[bold]} {font.write(file)}" for bold, font in fonts.items())
-        file.add(f"/Font << {named} >>", reserved=resources)
+        file.add(f"/Font << {named} >>{_backgrounds(file, sheets)}", reserved=resources)
         file.add(f"/Type /Pages /Kids [{' '.join(pages)}] /Count {len(pages)}", reserved=parent)
         file.finish(parent, {"Title": one_line(plan.site.name), "Creator": f"roofplan {__version__}"})
+
+
+def _backgrounds(file: PdfFile, sheets: list[Sheet]) -> str:
+    """Write the sheets' pictures, and return the resources that they need."""
+    named = [
+        f"{background_name(sheet)} {file.add_jpeg(raster.jpeg, *raster.size_px)}"
+        for sheet in sheets
+        if (raster := sheet.background)
+    ]
+    return f" /XObject << {' '.join(named)} >> {TINT_RESOURCE}" if named else ""

@@ -8,6 +8,7 @@ import numpy as np
 
 from roofplan.readers.outlines.feature import LONLAT
 from roofplan.readers.outlines.reference import is_in_area_of_use
+from roofplan.readers.pictures.sidecars import has_area
 from roofplan.readers.points.systems import is_map_system, system, transformer
 from roofplan.site.errors import InputError
 from roofplan.site.frame import Floats, GeoFrame
@@ -18,6 +19,7 @@ _STEP_PX = 10.0
 
 @dataclass(frozen=True, eq=False)
 class Georeference:
+    path: Path
     crs: str
     grid: Floats
     """The map's steps for one column and one row, and the picture's top left corner."""
@@ -38,8 +40,6 @@ class Georeference:
         Both change across a wide picture, so they are taken at the pixel nearest to the frame's origin.
         """
         grid = self._grid_at(np.array(self.size_px) / 2, frame)
-        if not np.isfinite(grid).all():
-            return grid
         origin = -grid[2] @ np.linalg.inv(grid[:2])
         return self._grid_at(np.clip(origin, 0, self.size_px), frame)
 
@@ -48,7 +48,11 @@ class Georeference:
         here, right, left, below, above = frame.to_local(self.to_lonlat(around))
         with np.errstate(invalid="ignore"):  # a quarter of the way round the Earth, the frame has no coordinates
             steps = np.array([right - left, below - above]) / (2 * _STEP_PX)
-            return np.vstack([steps, here - pixel @ steps])
+            grid = np.vstack([steps, here - pixel @ steps])
+        if not has_area(grid):
+            remedy = "Export it again, or give background.pixel_size."
+            raise InputError(self.path, "its georeferencing gives the pixels no size on the ground.", remedy)
+        return grid
 
 
 def georeference(
@@ -61,7 +65,7 @@ def georeference(
     east, north = np.array(size_px) / 2 @ grid[:2] + grid[2]
     for crs in systems:
         if is_in_area_of_use(crs, east, north):
-            return Georeference(crs, grid, size_px)
+            return Georeference(path, crs, grid, size_px)
     if systems:
         cause = f"its middle, ({east:.0f}, {north:.0f}), is not where {system(systems[-1]).name} is used."
         raise InputError(path, cause, ASK_FOR_CRS)

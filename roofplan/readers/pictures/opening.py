@@ -1,5 +1,6 @@
 """Which library opens a picture, and which way up it is stored."""
 
+import logging
 import struct
 import warnings
 from collections.abc import Iterator
@@ -54,6 +55,7 @@ def opened_raster(path: Path) -> AbstractContextManager[Any]:
 @contextmanager
 def opened_plain(path: Path) -> Iterator[Image.Image]:
     """The picture with only its header read. Damage that shows later in the block is an `InputError` too."""
+    logging.getLogger("PIL.TiffImagePlugin").setLevel(logging.CRITICAL)  # it logs what it then raises
     try:
         with warnings.catch_warnings(action="ignore"), Image.open(path, formats=_FORMATS) as image:
             if image.width * image.height > MAX_PLAIN_PIXELS:

@@ -1,6 +1,9 @@
 """A picture's pixels as plain RGB, whatever their depth. What is transparent or has no data comes out white."""
 
 import math
+import warnings
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -9,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
-from roofplan.readers.pictures.opening import needs_gdal, opened_plain, opened_raster, orientation, shown_size
+from roofplan.readers.pictures.opening import needs_gdal, opened_plain, opened_raster, orientation
 from roofplan.site.errors import InputError
 
 Window = tuple[int, int, int, int]
@@ -31,13 +34,35 @@ _SAMPLE_PX = 64
 
 def picture_image(path: Path, *, longest_px: int, window: Window | None = None) -> Image.Image:
     """The picture as it is shown, or the part of `window` that is on it, shrunk to at most `longest_px` a side."""
-    if needs_gdal(path):
-        with opened_raster(path) as raster:
-            window = _within(window, (raster.width, raster.height), path)
+    return PicturePixels(path).image(longest_px=longest_px, window=window)
+
+
+@dataclass(frozen=True, eq=False)
+class PicturePixels:
+    """For many windows on one picture: a plain one is unpacked only once."""
+
+    path: Path
+
+    def image(self, *, longest_px: int, window: Window | None = None) -> Image.Image:
+        if self._unpacked is not None:
+            window = _within(window, self._unpacked.size, self.path)
+            return _from_plain(self._unpacked, window, _shrunk(window, longest_px))
+        with opened_raster(self.path) as raster:
+            window = _within(window, (raster.width, raster.height), self.path)
             return _from_raster(raster, window, _shrunk(window, longest_px))
-    with opened_plain(path) as image:
-        window = _within(window, shown_size(image), path)
-        return _from_plain(image, window, _shrunk(window, longest_px))
+
+    @cached_property
+    def _unpacked(self) -> Image.Image | None:
+        if needs_gdal(self.path):
+            return None
+        with opened_plain(self.path) as image:
+            code = 1 if image.format == "TIFF" else orientation(image)  # Pillow turns a TIFF as it loads it
+            image.load()
+            if image.mode.startswith(("I", "F")):
+                levels = np.asarray(image)
+                step = max(max(levels.shape) // (_SAMPLES_ACROSS * _SAMPLE_PX), 1)
+                image = Image.fromarray(_to_bytes(levels, _range_of(levels[::step, ::step])))
+            return image.transpose(_UPRIGHT[code]) if code in _UPRIGHT else image
 
 
 def _within(window: Window | None, size_px: tuple[int, int], path: Path) -> Window:
@@ -55,15 +80,9 @@ def _shrunk(window: Window, longest_px: int) -> tuple[int, int]:
 
 
 def _from_plain(image: Image.Image, window: Window, size: tuple[int, int]) -> Image.Image:
-    code = 1 if image.format == "TIFF" else orientation(image)  # Pillow turns a TIFF as it loads it
-    if image.mode.startswith(("I", "F")):
-        levels = np.asarray(image)
-        step = max(max(levels.shape) // (_SAMPLES_ACROSS * _SAMPLE_PX), 1)
-        image = Image.fromarray(_to_bytes(levels, _range_of(levels[::step, ::step])))
-    if code in _UPRIGHT:
-        image = image.transpose(_UPRIGHT[code])
     if window != (0, 0, *image.size):
-        image = image.crop(window)
+        with warnings.catch_warnings(action="ignore"):  # of its size, which has been checked
+            image = image.crop(window)
     mode = "RGBA" if image.has_transparency_data else "RGB"
     if image.mode != mode:
         image = image.convert(mode)

@@ -148,6 +148,24 @@ class Dimension:
         return [Lines(pens.DIMENSION, lines), Lines(pens.TICK, ticks), self.label]
 
 
+@dataclass(frozen=True, eq=False)
+class Raster:
+    """A picture. It lies under everything else in a view."""
+
+    jpeg: bytes
+    size_px: tuple[int, int]
+    corners: Floats
+    """Its bottom left, bottom right and top left."""
+
+    def moved(self, by: Transform) -> "Raster":
+        return Raster(self.jpeg, self.size_px, by(self.corners))
+
+    @property
+    def sides(self) -> Floats:
+        """The ways along its bottom and up its left side."""
+        return self.corners[1:] - self.corners[0]
+
+
 Mark = Lines | Text | Dimension
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 INK = "#1b2530"
 GREY = "#66717d"
 WHITE = "#ffffff"
+TINT_OPACITY = 0.4
 
 LAYERS = {
     "ROOF": INK,
@@ -40,6 +41,8 @@ class Pen:
     colour: str | None = None
     """Default: the layer's."""
     legend: str = ""
+    is_tint: bool = False
+    """Whether what is under the fill shows through it."""
 
     @property
     def stroke(self) -> str:
@@ -56,6 +59,16 @@ SHADOW = Pen("ROOF-SHADOWS", 0.09, fill="#dfe1e8", legend="Shaded area")
 WALKWAY = Pen("ROOF-WALKWAYS", 0.13, fill="#fbf0c4", legend="Walkway or fire path")
 KEEP_OUT = Pen("ROOF-KEEP-OUTS", 0.13, fill="#f8dcd5", legend="Keep-out area")
 NEIGHBOUR = Pen("ROOF-NEIGHBOURS", dashes=(1, 1), legend="Tree or neighbour")
+OVER_A_PICTURE = {
+    SHADOW: replace(SHADOW, fill="#6f7ca3", colour="#6f7ca3", is_tint=True),
+    WALKWAY: replace(WALKWAY, fill="#ffe270", is_tint=True),
+    KEEP_OUT: replace(KEEP_OUT, fill="#f0907c", is_tint=True),
+    OBSTACLE: replace(OBSTACLE, fill="#a8977c", is_tint=True),
+    SKYLIGHT: replace(SKYLIGHT, fill="#9ff0e8", is_tint=True),
+    SETBACK: replace(SETBACK, width=0.25, colour="#b5371d"),
+    NEIGHBOUR: replace(NEIGHBOUR, width=0.3, colour="#24591a"),
+}
+"""Stronger colours, with fills that let it through. A pale grey would make shade look lighter than the roof."""
 MODULE = Pen("PV-MODULES", 0.13, fill="#d3e4f5", legend="Module")
 DARK_MODULE = replace(MODULE, fill="#1f4a80", colour="#dbe7f5")
 LIGHT_COLOURS = ("#24154f", "#4d1f82", "#7b2a8c", "#a83683", "#d04c68", "#e96f4a", "#f59a32", "#f5c431")

@@ -5,6 +5,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
+from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
@@ -21,6 +22,9 @@ from roofplan.writers.drawing.rows import RoofRows, fewest_runs, rows_of
 from roofplan.writers.drawing.shapes import angle_of
 from roofplan.writers.drawing.site_index import SiteIndex
 from roofplan.writers.drawing.string_lines import face_shift, jumper_line, own_part, string_line
+
+if TYPE_CHECKING:
+    from roofplan.readers.pictures.pixels import PicturePixels
 
 _BETWEEN_BUILDINGS_M = 8.0
 """Roofs further apart get detail sheets of their own."""
@@ -162,6 +166,14 @@ class PlanGeometry:
             areas(pens.ROOF, (roof.outline for roof in roofs)),
         ]
         return [lines for lines in drawn if len(lines.paths)]
+
+    @cached_property
+    def picture_pixels(self) -> "PicturePixels":
+        """Of the background, which every view takes its part of."""
+        from roofplan.readers.pictures.pixels import PicturePixels
+
+        assert self.plan.site.origin.picture
+        return PicturePixels(self.plan.site.origin.picture.path)
 
     @cached_property
     def module_lines(self) -> Lines:

@@ -11,7 +11,7 @@ import shapely
 from roofplan.site.frame import Floats
 from roofplan.site.tables.drawing import Units
 from roofplan.writers.drawing.lettering import SMALL
-from roofplan.writers.drawing.marks import Lines, Mark
+from roofplan.writers.drawing.marks import Lines, Mark, Raster
 from roofplan.writers.drawing.measures import Scale, largest_scale
 from roofplan.writers.drawing.shapes import Box, Spot, Transform
 
@@ -72,6 +72,8 @@ class Sheet:
     view: View | None = None
     geometry: Sequence[Lines] = ()
     """What the view looks at, in the site's frame."""
+    background: Raster | None = None
+    """Under that, in the same frame."""
 
 
 def letter_height(view: View) -> float:

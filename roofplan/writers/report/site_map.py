@@ -26,7 +26,8 @@ def site_map(geometry: PlanGeometry) -> Map:
     view = picture.view
     box = Box(0, 0, picture.width, view.box.top)
     groups = list(_groups(geometry, view, picture.module_pen.width, picture.light))
-    under = svg.clipped(view.seen(geometry.roof_lines), view.box)
+    raster = picture.underlay.raster
+    under = svg.clipped(view.seen(picture.underlay.roof_lines), view.box, raster and raster.moved(view.to_paper))
     return Map(
         view_box=svg.view_box(box),
         under=under,

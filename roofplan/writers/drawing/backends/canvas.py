@@ -1,5 +1,6 @@
 """The back end for PNG: marks drawn by matplotlib's Agg renderer. A figure would take longer to load than to draw."""
 
+import io
 import pathlib
 
 import numpy as np
@@ -13,7 +14,7 @@ from PIL.PngImagePlugin import PngInfo
 from roofplan.writers.drawing import pens
 from roofplan.writers.drawing.backends.fonts import font_for, steady_output
 from roofplan.writers.drawing.lettering import CAPITAL_EMS
-from roofplan.writers.drawing.marks import Lines, Text, in_drawing_order
+from roofplan.writers.drawing.marks import Lines, Raster, Text, in_drawing_order
 from roofplan.writers.drawing.measures import MM_PER_INCH, POINTS_PER_MM
 from roofplan.writers.drawing.shapes import Transform
 from roofplan.writers.drawing.views import Sheet
@@ -27,6 +28,8 @@ def image_of(sheet: Sheet, dots_per_inch: int) -> Image.Image:
     with steady_output():
         if sheet.view:
             clip = Bbox.from_extents(*(edge * dots_per_mm for edge in sheet.view.box))
+            if sheet.background:
+                _draw_raster(renderer, sheet.background.moved(sheet.view.to_paper.then(Transform(dots_per_mm))), clip)
             for lines in sheet.view.seen(sheet.geometry):
                 _draw_lines(renderer, lines, dots_per_mm, clip)
         for mark in in_drawing_order(sheet.marks):
@@ -43,6 +46,18 @@ def save_image(image: Image.Image, path: pathlib.Path, dots_per_inch: int) -> No
     image.save(path, "PNG", dpi=(dots_per_inch, dots_per_inch), pnginfo=about)
 
 
+def _draw_raster(renderer: RendererAgg, raster: Raster, clip: Bbox) -> None:
+    """`raster` is in dots. Pillow asks, for each dot of the box from its top left, where to look in the picture."""
+    left, bottom, right, top = map(round, clip.extents)
+    to_pixels = np.linalg.inv(raster.sides) * raster.size_px * (1, -1)
+    terms = np.vstack([to_pixels[0], -to_pixels[1], ((left, top) - raster.corners[2]) @ to_pixels]).T.ravel().tolist()
+    with Image.open(io.BytesIO(raster.jpeg)) as image:
+        size = right - left, top - bottom
+        drawn = image.transform(size, Image.Transform.AFFINE, terms, Image.Resampling.BICUBIC, fillcolor="white")
+    dots = np.asarray(renderer.buffer_rgba())
+    dots[len(dots) - top : len(dots) - bottom, left:right, :3] = np.asarray(drawn)
+
+
 def _draw_lines(renderer: RendererAgg, lines: Lines, dots_per_mm: float, clip: Bbox | None = None) -> None:
     pen = lines.pen
     style = renderer.new_gc()
@@ -53,7 +68,7 @@ def _draw_lines(renderer: RendererAgg, lines: Lines, dots_per_mm: float, clip: B
     style.set_clip_rectangle(clip)
     if pen.dashes:
         style.set_dashes(0, [dash * POINTS_PER_MM for dash in pen.dashes])
-    fill = to_rgba(pen.fill) if pen.fill and lines.closed else None
+    fill = to_rgba(pen.fill, pens.TINT_OPACITY if pen.is_tint else 1) if pen.fill and lines.closed else None
     renderer.draw_path(style, _path(lines), Affine2D().scale(dots_per_mm), fill)
     style.restore()
 

@@ -26,18 +26,22 @@ class PdfFile:
         self._offsets.append(0)
         return f"{len(self._offsets)} 0 R"
 
-    def add(self, entries: str, stream: bytes | None = None, *, reserved: str = "") -> str:
+    def add(self, entries: str, stream: bytes | None = None, *, reserved: str = "", is_jpeg: bool = False) -> str:
         """Write a dictionary or a stream, and return a reference to it."""
         reference = reserved or self.reserve()
         number = int(reference.split()[0])
         self._offsets[number - 1] = self._file.tell()
         data = b""
         if stream is not None:
-            packed = zlib.compress(stream, 4)
-            entries += f" /Filter /FlateDecode /Length {len(packed)}"
+            packed = stream if is_jpeg else zlib.compress(stream, 4)
+            entries += f" /Filter /{'DCT' if is_jpeg else 'Flate'}Decode /Length {len(packed)}"
             data = b"stream\n%b\nendstream\n" % packed
         self._file.write(b"%d 0 obj\n<< %b >>\n%bendobj\n" % (number, entries.encode("ascii"), data))
         return reference
+
+    def add_jpeg(self, jpeg: bytes, width: int, height: int) -> str:
+        entries = f"/Type /XObject /Subtype /Image /Width {width} /Height {height} /ColorSpace /DeviceRGB"
+        return self.add(f"{entries} /BitsPerComponent 8 /Interpolate true", jpeg, is_jpeg=True)
 
     def finish(self, pages: str, about: dict[str, str]) -> None:
         root = self.add(f"/Type /Catalog /Pages {pages}")

@@ -13,6 +13,11 @@ from roofplan.writers.drawing.views import Sheet
 
 FONT_NAMES = {False: "/Plain", True: "/Bold"}
 _INVISIBLE = "3 Tr"
+TINT_RESOURCE = f"/ExtGState << /Tint << /ca {pens.TINT_OPACITY} >> >>"
+
+
+def background_name(sheet: Sheet) -> str:
+    return f"/Background{sheet.number}"
 
 
 def page_of(sheet: Sheet, fonts: Mapping[bool, EmbeddedFont]) -> bytes:
@@ -25,6 +30,10 @@ def _operators(sheet: Sheet, fonts: Mapping[bool, EmbeddedFont]) -> Iterator[str
     yield f"1 g 0 0 {sheet.size[0]} {sheet.size[1]} re f"
     if view := sheet.view:
         yield "q {:.3f} {:.3f} {:.3f} {:.3f} re W n".format(*view.box[:2], *view.box.size)
+        if sheet.background:
+            raster = sheet.background.moved(view.to_paper)
+            matrix = " ".join(f"{term:.4f}" for term in (*raster.sides.ravel(), *raster.corners[0]))
+            yield f"q {matrix} cm {background_name(sheet)} Do Q"
         yield from map(_lines, view.seen(sheet.geometry))
         yield "Q"
     for mark in in_drawing_order(sheet.marks):
@@ -43,7 +52,8 @@ def _painting(pen: pens.Pen, closed: bool) -> tuple[str, str]:
     dashes = " ".join(f"{dash:g}" for dash in pen.dashes)
     before = [f"{_rgb(pen.stroke)} RG {pen.width:.4f} w [{dashes}] 0 d"] if pen.width else []
     before += [f"{_rgb(fill)} rg"] if fill else []
-    return " ".join(before), ("B" if fill else "S") if pen.width else ("f" if fill else "n")
+    paint = ("B" if fill else "S") if pen.width else ("f" if fill else "n")
+    return (" ".join(["q /Tint gs", *before]), f"{paint} Q") if pen.is_tint else (" ".join(before), paint)
 
 
 def _lines(lines: Lines) -> str:

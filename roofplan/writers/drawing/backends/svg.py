@@ -10,7 +10,7 @@ from markupsafe import Markup, escape
 from roofplan.site.frame import Floats
 from roofplan.writers.drawing import pens
 from roofplan.writers.drawing.lettering import CAPITAL_EMS
-from roofplan.writers.drawing.marks import CENTRE, LEFT, RIGHT, Lines, Mark, Text, in_drawing_order, rectangle
+from roofplan.writers.drawing.marks import CENTRE, LEFT, RIGHT, Lines, Mark, Raster, Text, in_drawing_order, rectangle
 from roofplan.writers.drawing.shapes import Box, point_of
 
 _ANCHORS = {LEFT: "start", CENTRE: "middle", RIGHT: "end"}
@@ -31,10 +31,20 @@ def elements(marks: Iterable[Mark]) -> Markup:
     return Markup("\n".join(_text(mark) if isinstance(mark, Text) else _lines(mark) for mark in parts))
 
 
-def clipped(marks: Iterable[Mark], box: Box) -> Markup:
+def clipped(marks: Iterable[Mark], box: Box, under: Raster | None = None) -> Markup:
     """An inner SVG element cuts off what leaves it."""
     element = Markup('<svg x="{:.2f}" y="{:.2f}" width="{:.2f}" height="{:.2f}" viewBox="{}">{}</svg>')
-    return element.format(box.left, -box.top, *box.size, view_box(box), elements(marks))
+    picture = _picture(under) if under else Markup()
+    return element.format(box.left, -box.top, *box.size, view_box(box), picture + elements(marks))
+
+
+def _picture(raster: Raster) -> Markup:
+    (right, up), top_left = raster.sides, raster.corners[2]
+    matrix = " ".join(f"{x:.4f} {-y:.4f}" for x, y in (right, -up, top_left))
+    return Markup(
+        f'<image width="1" height="1" preserveAspectRatio="none" transform="matrix({matrix})" '
+        f'href="data:image/jpeg;base64,{base64.b64encode(raster.jpeg).decode()}"/>'
+    )
 
 
 def document(box: Box, marks: Iterable[Mark], rasters: Iterable[tuple[Box, np.ndarray]] = ()) -> str:
@@ -68,7 +78,8 @@ def _lines(lines: Lines) -> str:
     fill = pen.fill if pen.fill and lines.closed else "none"
     dashes = " ".join(f"{dash:g}" for dash in pen.dashes) or "none"
     width = f'stroke-width="{pen.width:g}" style="--width:{pen.width:g}px"'  # the map thins its lines as it zooms
-    return f'<path d="{outline}" fill="{fill}" stroke="{pen.stroke}" {width} stroke-dasharray="{dashes}"/>'
+    tint = f' fill-opacity="{pens.TINT_OPACITY}"' if pen.is_tint else ""
+    return f'<path d="{outline}" fill="{fill}"{tint} stroke="{pen.stroke}" {width} stroke-dasharray="{dashes}"/>'
 
 
 def _text(text: Text) -> str:

@@ -18,6 +18,7 @@ from roofplan.writers.drawing.plan_geometry import PlanGeometry
 from roofplan.writers.drawing.shapes import Box
 from roofplan.writers.drawing.sheets.frame import Panel, drawing_area, paper_size
 from roofplan.writers.drawing.sheets.row_schedule import schedule_sheets
+from roofplan.writers.drawing.underlay import underlay_of
 from roofplan.writers.drawing.views import Sheet, View, fitted, letter_height, tiles
 
 _LEAST_MODULE_MM = 3.5
@@ -99,7 +100,8 @@ def _layout_sheet(
     key: Sequence[Mark] = (),
 ) -> Sheet:
     placer = dimensioner.placer
-    marks = list(key)
+    underlay = underlay_of(geometry, view)
+    marks = [*key, *underlay.caption]
     if not complete and not (key and len(geometry.buildings) > 1):
         marks += labels.datums(geometry, view, placer)
     roof_sizes(geometry, view, dimensioner)
@@ -109,14 +111,22 @@ def _layout_sheet(
     for dimension in dimensioner.drawn:  # an obstacle's name has no mask, so a line would strike it through
         placer.take(band(dimension.ends, 0.1))
     marks += labels.obstacle_names(geometry, view, placer)
-    model_space = [*geometry.roof_lines, geometry.module_lines, *geometry.hidden_lines]
+    model_space = [*underlay.roof_lines, geometry.module_lines, *geometry.hidden_lines]
     panel = Panel(geometry.plan)
     panel.facts("Array", _array_facts(geometry, view))
     panel.legend([*(mark for mark in marks if isinstance(mark, Lines)), *view.near(model_space)])
     panel.notes(_layout_notes(geometry, complete))
     title = "Layout" if number == "1" else "Layout detail"
     marks = [*dimensioner.drawn, *marks, *panel.framed(number, title, view.scale, view.turn)]
-    return Sheet(number, title, size=paper_size(geometry.plan), marks=marks, view=view, geometry=model_space)
+    return Sheet(
+        number,
+        title,
+        size=paper_size(geometry.plan),
+        marks=marks,
+        view=view,
+        geometry=model_space,
+        background=underlay.raster,
+    )
 
 
 def _array_facts(geometry: PlanGeometry, view: View) -> list[tuple[str, str]]:

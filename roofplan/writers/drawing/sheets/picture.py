@@ -17,6 +17,7 @@ from roofplan.writers.drawing.marks import RIGHT, Lines, Mark, Text, line
 from roofplan.writers.drawing.measures import Scale, length_text
 from roofplan.writers.drawing.plan_geometry import PlanGeometry
 from roofplan.writers.drawing.shapes import Box
+from roofplan.writers.drawing.underlay import Underlay, underlay_of
 from roofplan.writers.drawing.views import Sheet, View, extent
 
 _WIDTH_MM = 254.0
@@ -31,6 +32,7 @@ class Picture:
     module_pen: pens.Pen
     marks: list[Mark]
     """The labels, and the legend, scale bar and north arrow under the view."""
+    underlay: Underlay
     light: LightScale | None = None
     width: float = _WIDTH_MM
 
@@ -46,21 +48,22 @@ def picture_of(geometry: PlanGeometry) -> Picture:
     box = Box(_EDGE_MM, bottom, _WIDTH_MM - _EDGE_MM, bottom + max(size[1] * zoom, 20) + 2 * _SURROUND_MM)
     view = View(box, centre, Scale(1000 / zoom, ""))
     module = replace(pens.DARK_MODULE, width=min(0.2, 0.06 * zoom * geometry.layout.module.width))
-    marks = _annotation(geometry, view)
+    underlay = underlay_of(geometry, view)
+    marks = [*_annotation(geometry, view), *underlay.caption]
     if light:
         module = replace(module, width=module.width * 0.6, legend="")
-    drawn = view.seen([*geometry.roof_lines, replace(geometry.module_lines, pen=module), *geometry.hidden_lines])
+    drawn = view.seen([*underlay.roof_lines, replace(geometry.module_lines, pen=module), *geometry.hidden_lines])
     marks += _footer(geometry, view, [*(mark for mark in marks if isinstance(mark, Lines)), *drawn])
     if light:
         marks += light.legend(_EDGE_MM, _FOOTER_MM)
-    return Picture(view, module, marks, light)
+    return Picture(view, module, marks, underlay, light)
 
 
 def titled_picture(geometry: PlanGeometry) -> Sheet:
     picture = picture_of(geometry)
     heading, height = _heading(geometry, picture.view.box.top)
     modules = replace(geometry.module_lines, pen=picture.module_pen)
-    model_space = [*geometry.roof_lines, *(picture.light.coloured(modules) if picture.light else [modules])]
+    model_space = [*picture.underlay.roof_lines, *(picture.light.coloured(modules) if picture.light else [modules])]
     model_space += geometry.hidden_lines
     return Sheet(
         "",
@@ -69,6 +72,7 @@ def titled_picture(geometry: PlanGeometry) -> Sheet:
         marks=[*picture.marks, *heading],
         view=picture.view,
         geometry=model_space,
+        background=picture.underlay.raster,
     )
 
 
