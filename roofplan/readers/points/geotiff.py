@@ -15,7 +15,7 @@ from roofplan.site.errors import InputError
 from roofplan.site.frame import Floats
 from roofplan.site.units import METRES_PER_UNIT, unit_named
 
-_CACHE_MB = 64
+_CACHE_BYTES = 64 << 20  # rasterio takes bytes, where GDAL itself takes megabytes
 _BAND_UNITS = {"us survey foot": "us-ft", "foot_us": "us-ft", "ftus": "us-ft"}
 
 
@@ -68,7 +68,7 @@ def opened_geotiff(path: Path) -> Iterator[Any]:
     rasterio = from_extra("rasterio", path)
     logging.getLogger("rasterio").setLevel(logging.CRITICAL)  # it logs what it then raises
     try:
-        with rasterio.Env(GDAL_CACHEMAX=_CACHE_MB, GTIFF_REPORT_COMPD_CS=True):
+        with rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES, GTIFF_REPORT_COMPD_CS=True):
             with warnings.catch_warnings(action="ignore"):
                 raster = rasterio.open(path.resolve(), driver="GTiff")
             with raster:
