@@ -104,8 +104,8 @@ class Modules:
     """Modules side by side on one pair of rails share a run, and follow one another in the arrays. Site-wide."""
     island: Ints
     """Numbered on each roof. Paths part one island from the next, and a string keeps to one."""
-    face_alike: bool = False
-    """Whether they are known to be on one plane and to face one way, which spares comparing their normals."""
+    shared_normal: Floats | None = None
+    """Where they are known to be on one plane and to face one way, which spares finding and comparing each one's."""
 
     def __len__(self) -> int:
         return len(self.corners)
@@ -134,8 +134,8 @@ class Modules:
         run = self.run[index]
         starts = np.zeros(len(index), np.int64)
         starts[1:] = (run[1:] != run[:-1]) | (index[1:] - index[:-1] != 1)
-        corners = self.corners.take(index, axis=0)
-        return Modules(corners, self.roof[index], self.row[index], starts.cumsum(), self.island[index], self.face_alike)
+        corners, run = self.corners.take(index, axis=0), starts.cumsum()
+        return Modules(corners, self.roof[index], self.row[index], run, self.island[index], self.shared_normal)
 
     @cached_property
     def string_groups(self) -> list[Ints]:
@@ -151,7 +151,7 @@ class Modules:
     @cached_property
     def facing_groups(self) -> list[Ints]:
         """The modules on one roof plane that face one way."""
-        if self.face_alike:
+        if self.shared_normal is not None:
             return [np.arange(len(self))] if len(self) else []
         groups = []
         last_of_roofs = (self.roof[1:] != self.roof[:-1]).nonzero()[0].tolist()
@@ -170,6 +170,8 @@ class Modules:
 
     @cached_property
     def normals(self) -> Floats:
+        if self.shared_normal is not None:
+            return self.shared_normal[None].repeat(len(self), axis=0)
         along, up = self.corners[:, 1] - self.corners[:, 0], self.corners[:, 3] - self.corners[:, 0]
         across = along[:, _NEXT] * up[:, _LAST] - along[:, _LAST] * up[:, _NEXT]  # np.cross is slow on a few modules
         return across / np.sqrt((across * across).sum(axis=1, keepdims=True))

@@ -66,7 +66,7 @@ class Filling:
         corners = _module_shapes(rack, self.frame).take(shape, axis=0)
         corners += (table[:, :2] @ self.frame.axes)[:, None]
         island = np.zeros(len(rail), np.int64)
-        return Modules(corners, island + roof, rows, rail, island, face_alike=rack.mounting.faces == 1)
+        return Modules(corners, island + roof, rows, rail, island, _shared_normal(rack, self.frame))
 
     def row_gap_area(self) -> float:
         """The usable area that lies in a module's share of its row but not under it."""
@@ -165,6 +165,13 @@ def _module_shapes(rack: Rack, frame: RowFrame) -> Floats:
     flat = [(share * along, y * stretch, z) for along, stretch in sizes for tier in tiers for share, y, z in tier]
     directions = [*frame.axes.tolist(), frame.plane.normal.tolist()]
     return np.asarray(np.dot(flat, directions) + frame.plane.origin).reshape(-1, 4, 3)
+
+
+def _shared_normal(rack: Rack, frame: RowFrame) -> Floats | None:
+    if rack.mounting.faces > 1:
+        return None
+    lean = math.radians(rack.lean)
+    return math.cos(lean) * frame.plane.normal - math.sin(lean) * frame.axes[1]
 
 
 def _within(region: BaseGeometry, columns: list[Interval], bands: list[Interval]) -> BaseGeometry:

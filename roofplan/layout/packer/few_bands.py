@@ -3,7 +3,6 @@
 import math
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 
@@ -19,8 +18,10 @@ MOST_CORNERS = 40
 
 Edge = tuple[float, float, float, float]
 """x and y of one end, then of the other."""
-Trapezoid = tuple[float, float, float, float, float, float]
-"""Its low and high y, its left side's x at each, and its right side's."""
+Side = tuple[float, float, float, int]
+"""Of a trapezoid: the sum of its two x, by which sides are ordered; its x at the low y and at the high; its edge."""
+Trapezoid = tuple[float, float, Side, Side]
+"""Its low and high y, and its left and right sides."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,16 +30,16 @@ class FewBands:
 
     @classmethod
     def of(cls, fronts: BaseGeometry) -> "FewBands":
-        return cls(list(_trapezoids(_edges(fronts))))
+        return cls(_trapezoids(_edges(fronts)))
 
     @classmethod
     def of_fronts_in(cls, region: BaseGeometry, depth: float) -> "FewBands":
         """The bands of `front_positions(region, depth)`."""
-        return cls(list(_trapezoids(_edges_of_fronts(_edges(region), depth - SLACK))))
+        return cls(_trapezoids(_edges_of_fronts(_edges(region), depth - SLACK)))
 
     def row_spans(self, rows: list[float]) -> list[Span]:
         spans = []
-        for low, high, left_low, left_high, right_low, right_high in self.trapezoids:
+        for low, high, (_, left_low, left_high, _), (_, right_low, right_high, _) in self.trapezoids:
             for y in rows[bisect_left(rows, low) : bisect_left(rows, high)]:
                 share = (y - low) / (high - low)
                 left = left_low + share * (left_high - left_low)
@@ -47,7 +48,7 @@ class FewBands:
 
     def steps(self, slot: Slot) -> Steps:
         changes: dict[float, int] = defaultdict(int)
-        for low, high, left_low, left_high, right_low, right_high in self.trapezoids:
+        for low, high, (_, left_low, left_high, _), (_, right_low, right_high, _) in self.trapezoids:
             low_length = right_low - left_low + SLACK
             high_length = right_high - left_high + SLACK
             at_low, at_high = slot.count_in_one(low_length), slot.count_in_one(high_length)
@@ -75,11 +76,11 @@ def _edges(shape: BaseGeometry) -> list[Edge]:
     return [(x0, y0, x1, y1) for (x0, y0), (x1, y1) in edges_of(shape).tolist()]
 
 
-def _trapezoids(edges: list[Edge]) -> Iterator[Trapezoid]:
-    """The area within closed rings, cut level at every corner."""
-    levels = sorted({y for _, y0, _, y1 in edges for y in (y0, y1)})
-    sides: list[list[tuple[float, float, float]]] = [[] for _ in levels]
-    for x0, y0, x1, y1 in edges:
+def _trapezoids(edges: list[Edge]) -> list[Trapezoid]:
+    """The area within closed rings, cut level at every corner. The lowest come first."""
+    levels = sorted({edge[end] for edge in edges for end in (1, 3)})
+    sides: list[list[Side]] = [[] for _ in levels]
+    for number, (x0, y0, x1, y1) in enumerate(edges):
         if y0 == y1:
             continue
         if y0 > y1:
@@ -88,23 +89,25 @@ def _trapezoids(edges: list[Edge]) -> Iterator[Trapezoid]:
         at_low = x0
         while (high := levels[slab + 1]) < y1:
             at_high = x0 + (high - y0) / (y1 - y0) * (x1 - x0)
-            sides[slab].append((at_low + at_high, at_low, at_high))
+            sides[slab].append((at_low + at_high, at_low, at_high, number))
             at_low = at_high
             slab += 1
-        sides[slab].append((at_low + x1, at_low, x1))
+        sides[slab].append((at_low + x1, at_low, x1, number))
+    found = []
     for slab, own in enumerate(sides):
         own.sort()
         for left in range(0, len(own), 2):
-            (_, left_low, left_high), (_, right_low, right_high) = own[left], own[left + 1]
-            yield levels[slab], levels[slab + 1], left_low, left_high, right_low, right_high
+            found.append((levels[slab], levels[slab + 1], own[left], own[left + 1]))
+    return found
 
 
 def _edges_of_fronts(edges: list[Edge], depth: float) -> list[Edge]:
     """Cut the region into columns, and bring the back of each forward by `depth`."""
-    found = []
+    # Each piece is filed under its edge and its right end, so that the next column can lengthen it.
+    pieces: dict[tuple[int, float, float], tuple[float, float]] = {}
     side_ends: dict[float, list[float]] = defaultdict(list)
     columns = _trapezoids([(y0, x0, y1, x1) for x0, y0, x1, y1 in edges])
-    for left, right, front_left, front_right, back_left, back_right in columns:
+    for left, right, (_, front_left, front_right, front), (_, back_left, back_right, back) in columns:
         back_left -= depth
         back_right -= depth
         spare_left, spare_right = back_left - front_left, back_right - front_right
@@ -117,11 +120,15 @@ def _edges_of_fronts(edges: list[Edge], depth: float) -> list[Edge]:
                 left, front_left, back_left = tip_x, tip_y, tip_y
             else:
                 right, front_right, back_right = tip_x, tip_y, tip_y
-        found += [(left, front_left, right, front_right), (left, back_left, right, back_right)]
+        pieces[front, right, front_right] = pieces.pop((front, left, front_left), (left, front_left))
+        pieces[back, right, back_right] = pieces.pop((back, left, back_left), (left, back_left))
         side_ends[left] += front_left, back_left
         side_ends[right] += front_right, back_right
+    found = [(x0, y0, x1, y1) for (_, x1, y1), (x0, y0) in pieces.items()]
     # Where two columns meet, only the stretches that are the side of just one are edges.
     for x, ends in side_ends.items():
         ends.sort()
-        found += [(x, ends[at], x, ends[at + 1]) for at in range(0, len(ends), 2) if ends[at] != ends[at + 1]]
+        for at in range(0, len(ends), 2):
+            if ends[at] != ends[at + 1]:
+                found.append((x, ends[at], x, ends[at + 1]))
     return found
