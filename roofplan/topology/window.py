@@ -26,7 +26,6 @@ Holds = Callable[[StringLengths], int]
 """How many modules the roofs take in strings of such lengths."""
 
 _SLACK = 1e-9
-_GENERIC_INVERTER = Inverter()
 _LARGEST_USUAL_INVERTER_W = 100_000
 # Small inverters take shorter strings. They replace a large one if a few will do, or if it would leave out more
 # than this share of the modules.
@@ -108,7 +107,7 @@ class StringLimits:
             controller = site.controller or Controller()
             least_series = site.sizing.modules_in_series or self._nominal_series()
             return self._on(controller_input(controller, self.ratings, self.bus.hot_string_v, least_series), modules)
-        inverter = site.inverter or _GENERIC_INVERTER
+        inverter = site.inverter or Inverter()
         if inverter.kind == "micro":
             power_w = inverter.power or inverter.inputs * self.ratings.power / site.sizing.dc_ac_ratio
             return self._on(micro_input(inverter, self.ratings, power_w, code), modules)

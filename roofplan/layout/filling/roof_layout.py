@@ -134,10 +134,6 @@ def fill_roof(site: Site, index: int, around: RoofContext) -> tuple[RoofLayout, 
     return roof, on_islands(modules, roof), findings
 
 
-def _in_plan(shape: BaseGeometry, frame: RowFrame) -> BaseGeometry:
-    return shape if is_nothing(shape) else frame.to_plan(shape)
-
-
 def _walkways(surface: Surface, clearing: Clearing, filling: Filling, shared: SharedPaths | None) -> BaseGeometry:
     """Every path on the plane, as seen from above."""
     own = surface.plane.frame()
@@ -150,6 +146,10 @@ def _walkways(surface: Surface, clearing: Clearing, filling: Filling, shared: Sh
         # These run on through the setbacks, to meet their other half on the next plane.
         at_intervals += [areal(path.intersection(surface.outline)) for path in shared.paths]
     return areal(merged([areal(fixed), *at_intervals])) if at_intervals else fixed
+
+
+def _in_plan(shape: BaseGeometry, frame: RowFrame) -> BaseGeometry:
+    return shape if is_nothing(shape) else frame.to_plan(shape)
 
 
 def _may_go_on_grid(surface: Surface) -> bool:

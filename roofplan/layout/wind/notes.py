@@ -10,13 +10,11 @@ from roofplan.site.model import Site
 from roofplan.site.tables.racking import ZoneLimits
 from roofplan.site.wording import counted
 
-_NO_LIMITS = ZoneLimits()
-
 
 def wind_findings(site: Site, layout: Layout) -> Iterator[Finding]:
     zones = next((roof.wind for roof in layout.roofs if roof.wind), None)
     if zones is None:
-        if any(limits != _NO_LIMITS for roof in layout.roofs for limits in (roof.racking.edge, roof.racking.corner)):
+        if any(limits != ZoneLimits() for roof in layout.roofs for limits in (roof.racking.edge, roof.racking.corner)):
             message = "racking.edge and racking.corner apply only where there are wind zones."
             yield Finding("key-unused", "warning", message, "Give standard under [wind].")
         return
