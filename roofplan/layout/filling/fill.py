@@ -63,8 +63,8 @@ class Filling:
         table = np.array(rails).reshape(-1, 5).take(rail, axis=0)
         table[:, 0] += nth * table[:, 2]
         rows, shape = table[:, 3:].T.astype(np.int64)
-        corners = _module_shapes(rack, self.frame).take(shape, axis=0)
-        corners += (table[:, :2] @ self.frame.axes)[:, None]
+        moves = table[:, :2] @ np.concatenate([self.frame.axes] * 4, axis=1)  # the same for each of four corners
+        corners = _module_shapes(rack, self.frame).take(shape, axis=0) + moves.reshape(-1, 4, 3)
         island = np.zeros(len(rail), np.int64)
         return Modules(corners, island + roof, rows, rail, island, _shared_normal(rack, self.frame))
 

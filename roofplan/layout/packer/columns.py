@@ -37,11 +37,11 @@ def best_phases(
     return most, phase
 
 
-def _best_phase(items: Iterable[tuple[float, float, int]], step: float) -> float:
-    """`best_phases` for one group, of (start, play, weight)."""
+def _best_phase(items: Iterable[tuple[float, float, int, float]], step: float) -> float:
+    """`best_phases` for one group, of (start, play, weight, y)."""
     edges: list[tuple[float, int]] = []
     widest = step * _NEARLY_ALL
-    for start, play, weight in items:
+    for start, play, weight, _ in items:
         opens = start % step
         closes = opens + (play if play < widest else widest)
         edges += (opens - step, weight), (opens, weight), (closes - step, -weight), (closes, -weight)
@@ -95,7 +95,7 @@ def fill_spans(spans: Iterable[Span], slot: Slot) -> Runs:
     for _ in range(_MOST_COLUMN_SETS):
         if len(loose) < 2:
             break
-        phase = _best_phase([item[:3] for item in loose], step)
+        phase = _best_phase(loose, step)
         tried, loose = loose, []
         for start, play, count, y in tried:
             if (shift := (phase - start) % step) <= play:
@@ -103,10 +103,10 @@ def fill_spans(spans: Iterable[Span], slot: Slot) -> Runs:
             else:
                 loose.append((start, play, count, y))
     placed += [(y, start + play / 2, count) for start, play, count, y in loose]
-    if any(count > slot.max_run for _, _, count in placed):
-        placed = [piece for run in placed for piece in _broken(*run, slot)]
     if not placed:
         return Runs.joined([])
+    if max(map(itemgetter(2), placed)) > slot.max_run:
+        placed = [piece for run in placed for piece in _broken(*run, slot)]
     placed.sort(key=lambda run: (round(run[0] * 1e5), run[1]))
     ys, xs, counts = zip(*placed, strict=True)
     return Runs(np.array(xs), np.array(ys), np.array(counts, np.int64), np.zeros(len(placed), bool))

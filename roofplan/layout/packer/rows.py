@@ -1,8 +1,9 @@
 """The `rows` pattern: each run may slide, and wings that cannot shade one another choose their own rows."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator
-from itertools import compress, product
+from itertools import compress, groupby, product
 
 import numpy as np
 import shapely
@@ -25,7 +26,7 @@ def pack_rows(region: BaseGeometry, slot: Slot, pins: Floats | None = None) -> R
     fronts = None if _has_few_corners(region) else front_positions(region, slot.depth)
     bands = FewBands.of_fronts_in(region, slot.depth) if fronts is None else _bands_of(fronts)
     spans = _shared_rows(bands, slot, pins)
-    if (pins is None or not len(pins)) and _may_have_wings(spans, slot):
+    if (pins is None or not len(pins)) and _divided_stretches(spans, slot):
         spans = _with_wings(fronts or front_positions(region, slot.depth), spans, slot, _MOST_NESTING)
     return fill_spans(spans, slot)
 
@@ -49,32 +50,35 @@ def _shared_rows(bands: Bands | FewBands, slot: Slot, pins: Floats | None = None
     return [span for span in bands.row_spans(best_rows(bands.steps(slot), slot, pins)) if slots_in(span, slot)]
 
 
-def _may_have_wings(spans: list[Span], slot: Slot) -> bool:
-    extra_spans = len(spans) - len({y for y, _, _ in spans})
-    return extra_spans >= _FEWEST_WING_ROWS and not math.isinf(slot.side_reach)
+def _divided_stretches(spans: list[Span], slot: Slot) -> list[tuple[float, float]]:
+    """Where several rows on end are each in pieces, and so may cross wings: the y of the rows before and after."""
+    pieces = Counter(y for y, _, _ in spans)
+    if len(spans) - len(pieces) < _FEWEST_WING_ROWS or math.isinf(slot.side_reach):
+        return []
+    rows = sorted(pieces)
+    bounds = [-math.inf, *rows, math.inf]
+    alike = [list(group) for _, group in groupby(range(len(rows)), lambda row: pieces[rows[row]] > 1)]
+    divided = [group for group in alike if pieces[rows[group[0]]] > 1 and len(group) >= _FEWEST_WING_ROWS]
+    return [(bounds[group[0]], bounds[group[-1] + 2]) for group in divided]
 
 
 def _with_wings(fronts: BaseGeometry, spans: list[Span], slot: Slot, nesting: int) -> list[Span]:
     """`spans`, but for each wing that holds more in rows of its own."""
-    for wing in _wings(fronts, np.array([y for y, _, _ in spans]), slot):
+    for wing in _wings(fronts, _divided_stretches(spans, slot), slot):
         _, front, _, back = wing.bounds
         near = [span for span in spans if front <= span[0] <= back]
         middles = [(left + right) / 2 for _, left, right in near]
         inside = set(compress(near, shapely.intersects_xy(wing, middles, [y for y, _, _ in near])))
         own = _shared_rows(_bands_of(wing), slot)
-        if nesting > 1 and _may_have_wings(own, slot):
+        if nesting > 1:
             own = _with_wings(wing, own, slot, nesting - 1)
         if sum(slots_in(span, slot) for span in own) > sum(slots_in(span, slot) for span in inside):
             spans = [span for span in spans if span not in inside] + own
     return spans
 
 
-def _wings(fronts: BaseGeometry, span_y: Floats, slot: Slot) -> Iterator[BaseGeometry]:
+def _wings(fronts: BaseGeometry, stretches: list[tuple[float, float]], slot: Slot) -> Iterator[BaseGeometry]:
     """Parts of the region, between two rows that stay put, whose rows cannot shade any other part's."""
-    rows, spans_in_row = np.unique(span_y, return_counts=True)
-    bounds = np.concatenate([[-np.inf], rows, [np.inf]])
-    divided = np.flatnonzero(np.diff(spans_in_row > 1, prepend=False, append=False)).reshape(-1, 2)
-    stretches = [(bounds[first], bounds[end + 1]) for first, end in divided if end - first >= _FEWEST_WING_ROWS]
     for number, (before, after) in enumerate(stretches):
         # The outermost stretches may run on to the region's ends, where one wing is longer than the other.
         lows = dict.fromkeys([-np.inf, before] if number == 0 else [before])
