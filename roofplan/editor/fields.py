@@ -62,7 +62,7 @@ JOB: dict[str, tuple[Field, ...]] = {
     ),
     "weather": (
         Field("weather.source", "Sunlight", "choice", if_empty="not estimated", replaces=SUNLIGHT_KEYS),
-        Field("weather.monthly_ghi", "Or by month", "numbers", "kWh/m² a day", "12 figures", SUNLIGHT_KEYS),
+        Field("weather.monthly_ghi", "Or by month", "numbers", if_empty="12 × kWh/m² a day", replaces=SUNLIGHT_KEYS),
         Field("electrical.min_temperature", "Coldest morning", unit="°C", if_empty="estimated"),
     ),
     "module": (Field("module.price", "Price"),),
@@ -109,7 +109,7 @@ JOB: dict[str, tuple[Field, ...]] = {
     "layout": (
         Field("layout.rules", "Fire and access", "choice"),
         Field("layout.max_shade", "Allow shade of", "percent", "% a year", "none, 9-15 h"),
-        Field("layout.min_exposure", "Skip planes under", "percent", "% of best light"),
+        Field("layout.min_exposure", "Least light", "percent", "% of best"),
     ),
     "picture": (Field("background.credit", "Credit", "text"),),
 }
@@ -134,7 +134,7 @@ _OF_KIND = {
     "obstacle": (
         _NAME,
         Field("kind", "Kind", "choice"),
-        Field("height", "Height above roof", "length"),
+        Field("height", "Rises by", "length"),
         Field("clearance", "Keep clear", "length"),
     ),
     "keep_out": (_NAME,),

@@ -13,7 +13,7 @@ _MOST_OFFERED = 30
 
 
 def search_parts(kind: str, words: str, draft: Draft) -> list[dict[str, str]]:
-    """The parts whose names hold every word. With no words, the CEC's thousands are left out."""
+    """The parts whose names hold every word, those with a size first. With no words, the CEC tables are left out."""
     return list(islice(_found(kind, re.findall(r"[^\W_]+", words.casefold()), draft), _MOST_OFFERED))
 
 
@@ -27,7 +27,8 @@ def _found(kind: str, words: list[str], draft: Draft) -> Iterator[dict[str, str]
     for source, catalogue in catalogues.items():
         for name in filter(is_wanted, catalogue.parts[kind]):
             yield _offer(name, catalogue.parts[kind][name], source)
-    for name in filter(is_wanted, cec_rows(kind) if words else ()):
+    rows = cec_rows(kind) if words else {}
+    for name in sorted(filter(is_wanted, rows), key=lambda name: not rows[name].get("Length")):
         yield _offer(name, cec_keys(kind, name), "CEC table")
 
 
@@ -36,4 +37,6 @@ def _offer(name: str, keys: Mapping[str, Any], source: str) -> dict[str, str]:
     facts = [f"{power:,.0f} W"] if isinstance(power, int | float) else []
     if isinstance(length, int | float) and isinstance(width, int | float):
         facts.append(f"{length:.2f} × {width:.2f} m")
+    elif "voc" in keys and length is None:
+        facts.append("size to be typed")
     return {"name": name, "facts": ", ".join([*facts, source])}

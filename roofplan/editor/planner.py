@@ -9,6 +9,7 @@ from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import suppress
 from dataclasses import dataclass
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -63,7 +64,7 @@ class Planner:
 
     def _new_pool(self) -> ProcessPoolExecutor:
         pool = ProcessPoolExecutor(1, _CONTEXT, initializer=_start, initargs=(self._wanted,))
-        pool.submit(int)  # so that it starts loading now
+        pool.submit(load_hourly_models)
         return pool
 
     def _call(self, work: Callable[..., Any], *arguments: object) -> Any:
@@ -93,6 +94,12 @@ def _end_with_the_server() -> None:
     if server := multiprocessing.parent_process():
         server.join()
         os._exit(1)
+
+
+def load_hourly_models() -> None:
+    """Their libraries take seconds to load, which pass best while the user is still drawing."""
+    for name in ("steps.hours", "system.wired", "energy.synthetic_weather", "energy.pv.array", "energy.shade.kernel"):
+        import_module(f"roofplan.{name}")
 
 
 def stop_unless(is_wanted: Callable[[], bool]) -> Progress:

@@ -3,6 +3,7 @@
 import errno
 import logging
 import os
+import signal
 import socket
 from collections.abc import Callable
 
@@ -24,8 +25,9 @@ def serve(session: Session, *, port: int, tiles: TileServer | None, ready: Calla
     guard = Guard(make_app(session, tiles), listener.getsockname()[1])
     logging.getLogger("waitress").setLevel(logging.ERROR)
     server = create_server(guard, sockets=[listener], threads=_THREADS, max_request_body_size=MAX_UPLOAD_BYTES)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that it too ends tidily
     try:
-        _ = session.planner
+        session.warm_up()
         ready(guard.address)
         server.run()
     finally:

@@ -11,7 +11,7 @@ from tomlkit.exceptions import TOMLKitError
 
 from roofplan.editor.draft import Draft
 from roofplan.editor.edits.base import Edit
-from roofplan.editor.planner import Package, Planner, Superseded, stop_unless
+from roofplan.editor.planner import Package, Planner, Superseded, load_hourly_models, stop_unless
 from roofplan.editor.record.document import Document
 from roofplan.editor.record.history import History
 from roofplan.editor.record.sections import KeyPath
@@ -137,6 +137,16 @@ class Session:
                 raise InputError(self.path, "the site has changed since it was saved.", "Export again.")
         self.package = self.planner.write_package(draft, self._output)
         return self.package
+
+    def warm_up(self) -> None:
+        """A site with roofs is laid out at once, and that loads only what it needs."""
+        _ = self.planner
+        if not self.draft.shapes:
+            threading.Thread(target=self._load_hourly_models, daemon=True).start()
+
+    def _load_hourly_models(self) -> None:
+        with self._laying_out:  # two threads must not load one library
+            load_hourly_models()
 
     def close(self) -> None:
         if self._planner:

@@ -35,7 +35,8 @@ class Shape:
     def name(self) -> str:
         if self.keys.get("name"):
             return str(self.keys["name"])
-        word = "tree" if self.kind == "neighbour" and self.form == "circle" else _WORDS.get(self.kind, self.kind)
+        is_tree = self.kind == "neighbour" and self.form == "circle"
+        word = "tree" if is_tree else str(self.keys.get("kind") or _WORDS.get(self.kind, self.kind))
         return f"{word} {self.path[-1] + 1}" if isinstance(self.path[-1], int) and self.path[-1] else word
 
     @property

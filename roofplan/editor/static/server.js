@@ -114,11 +114,17 @@ async function fetchLayout(options) {
   const number = ++layoutNumber;
   resultsRequest?.abort();
   update({ isBusy: true, isWaiting: true });
-  const layout = await look("layout", {}, options);
+  const layout = await request("layout", {}, options).catch(asFaults);
+  if (layout.is_superseded) await changes; // which ask for a newer one, unless another tab made them
   if (number !== layoutNumber) return false;
-  if (!layout) update({ isBusy: false, faults: [{ severity: "error", message: "No layout could be made.", places: [] }] });
+  if (layout.is_superseded) refresh().then(() => number === layoutNumber && layOut());
   else update(layout.faults ? { isBusy: false, faults: layout.faults } : { isBusy: false, faults: [], layout });
-  return !store.faults.length;
+  return Boolean(layout.modules);
+}
+
+function asFaults(error) {
+  if (error instanceof OutOfDate) return { is_superseded: true };
+  return { faults: [{ severity: "error", message: error.message, places: [] }] };
 }
 
 async function fetchResults() {

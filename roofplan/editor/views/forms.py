@@ -21,6 +21,7 @@ from roofplan.site.model import Site
 from roofplan.site.tables.racks import RackSettings
 
 _PLACES = 8
+_SIZE_KEYS = ("power", "length", "width")  # a named part that lacks them does not get the generic ones
 _OTHER_SOURCES = {
     "weather": ("weather", {"file": "Sunlight from {}"}),
     "load": ("load", {"meter": "Use from {}", "file": "Appliances from {}", "appliance": "Has a list of appliances"}),
@@ -54,15 +55,13 @@ def _row(field: Field, owner: KeyPath, draft: Draft, inherited: Any) -> dict[str
     path = field.path_in(draft.tables, owner)
     table = value_at(draft.tables, path[:-1]) if path else field.item
     table = table if isinstance(table, dict) else {}
+    default = "" if "part" in table and inherited is None and key.name in _SIZE_KEYS else _default(field, key, draft)
     return {
         "name": field.name,
         "path": path,
         "label": field.label,
         "text": _text(field, table.get(key.name)),
-        "if_empty": _text(field, inherited)
-        or _other_key(field, table)
-        or field.if_empty
-        or _default(field, key, draft),
+        "if_empty": _text(field, inherited) or _other_key(field, table) or field.if_empty or default,
         "unit": _unit(field, table, draft),
         "choices": list(field.choices or _choices(key.field.annotation)) if field.kind == "choice" else None,
         "help": f"{key.meaning}.",
@@ -88,7 +87,7 @@ def _text(field: Field, value: Any) -> str:
 
 
 def _other_key(field: Field, table: Mapping[str, Any]) -> str:
-    for key in field.replaces:
+    for key in field.replaces if field.kind == "number" else ():
         if (value := table.get(key)) is not None:
             return f"by {key}" if isinstance(value, list) else f"{key} = {value}"
     return ""

@@ -1,7 +1,7 @@
 // A form's fields. Each is made once and then only refreshed, so that typing and focus outlast an answer.
 
 import { classes, html, show } from "../dom.js";
-import { isWithin, store } from "../store.js";
+import { currentResults, isWithin, store } from "../store.js";
 
 const CHOICE_WORDS = { estimate: "estimate from the place", roof: "square to the roof", equator: "the equator", m: "metres", ft: "feet" };
 const inWords = (choice) => CHOICE_WORDS[choice] ?? choice;
@@ -51,10 +51,15 @@ function refresh(row, field) {
   if (field.choices) showChoices(input, field);
   else input.placeholder = field.if_empty;
   if (!row.isTyping && !row.unanswered && input.value !== field.text) input.value = field.text;
-  const faults = [...store.faults, ...(store.isWaiting ? [] : (store.results?.faults ?? []))];
-  const fault = field.path && faults.find(({ path }) => path?.length && isWithin(path, field.path));
+  const fault = field.path ? faultAt(field.path) : "";
   input.setAttribute("aria-invalid", Boolean(fault));
-  row.fault.textContent = fault?.cause ?? "";
+  row.fault.textContent = fault;
+}
+
+/** What is wrong with a key, and the remedy. */
+export function faultAt(key) {
+  const fault = [...store.faults, ...(currentResults()?.faults ?? [])].find(({ path }) => path?.length && isWithin(path, key));
+  return fault ? `${fault.cause} ${fault.remedy}` : "";
 }
 
 function showChoices(select, { choices, text, if_empty: ifEmpty }) {

@@ -4,7 +4,7 @@ import { button, byId, html, show } from "../dom.js";
 import { chooseFile } from "../files.js";
 import { edit } from "../server.js";
 import { on, store } from "../store.js";
-import { Fields } from "./fields.js";
+import { faultAt, Fields } from "./fields.js";
 import { PartSearch } from "./parts.js";
 
 const forms = new Map();
@@ -22,7 +22,7 @@ const fromFile = (text, kind) => button(text, () => chooseFile(kind), { class: "
 const part = (table) => [
   searches[table].element,
   jobFields(table),
-  html("details", null, html("summary", null, "Datasheet"), jobFields(`${table}-datasheet`)),
+  html("details", { id: `${table}-datasheet` }, html("summary", null, "Datasheet"), jobFields(`${table}-datasheet`)),
 ];
 
 show(
@@ -42,5 +42,8 @@ on("state faults results", () => {
     fields.show(job[name].fields);
     show(notes, job[name].notes.map((note) => html("p", null, note)));
   }
-  for (const [table, search] of Object.entries(searches)) search.show(job[table].part);
+  for (const [table, search] of Object.entries(searches)) {
+    search.show(job[table].part, faultAt([table, "part"]));
+    if (faultAt([table])) byId(`${table}-datasheet`).open = true;
+  }
 });

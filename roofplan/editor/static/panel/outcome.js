@@ -3,7 +3,7 @@
 import { byId, classes, html, number, show } from "../dom.js";
 import { middleOf } from "../geometry.js";
 import { lookAt } from "../plan/viewport.js";
-import { currentLayout, currentResults, findings, on, picture, roofs, store, update } from "../store.js";
+import { currentLayout, currentResults, findings, isWithin, on, picture, roofs, store, update } from "../store.js";
 import { chooseTool } from "../tools/toolbox.js";
 
 on("state layout results faults isWaiting isBusy", () => {
@@ -25,14 +25,24 @@ function verdict() {
   const fault = store.faults[0] ?? currentResults()?.faults?.[0];
   if (picture()?.has_scale === false && !roofs().length) return step("give the picture its scale.", () => chooseTool("scale"));
   if (!roofs().length) return step("draw a roof.", () => chooseTool("roof"));
-  if (!store.state.has_place) return step("give the latitude and longitude, under Job.", askForPlace);
-  if (fault) return { level: "error", headline: fault.message };
+  if (!store.state.has_place) return step("give the latitude and longitude, under Job.", () => goToField("location.latitude"));
+  if (fault) return { level: "error", headline: fault.message, onclick: () => goToFault(fault) };
   return currentResults()?.verdict ?? store.layout?.verdict ?? { level: "info", headline: "Laying out…" };
 }
 
-async function askForPlace() {
+const jobField = (key) => byId("job").querySelector(`[name="${CSS.escape(key)}"]`);
+
+async function goToField(key) {
   await update({ tab: "job" });
-  document.querySelector('[name="location.latitude"]').focus();
+  jobField(key).scrollIntoView({ block: "center" });
+  if (jobField(key).type !== "search") jobField(key).focus();
+}
+
+function goToFault({ path = [] }) {
+  const shape = store.state.shapes.findLast((each) => isWithin(path, each.path));
+  if (shape) update({ selected: shape.path, tab: "site" });
+  else if (jobField(path.join("."))) goToField(path.join("."));
+  else update({ tab: "findings" });
 }
 
 on("layout results faults isWaiting", () => {

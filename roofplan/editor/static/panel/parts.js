@@ -14,7 +14,9 @@ export class PartSearch {
     this.table = table;
     this.input = html("input", { type: "search", name: `${table}.part`, "aria-label": `Search for the ${table}`, autocomplete: "off" });
     this.list = html("ul", { role: "listbox", hidden: true });
-    this.element = html("div", { class: "part" }, this.input, this.list);
+    [this.chosen, this.fault] = [html("p"), html("div", { class: "fault" })];
+    this.element = html("div", { class: "part" }, this.chosen, this.fault, this.input, this.list);
+    this.input.placeholder = "Search by maker or model…";
     this.input.addEventListener("focus", () => this.#search());
     this.input.addEventListener("input", () => {
       clearTimeout(this.#timer);
@@ -28,9 +30,10 @@ export class PartSearch {
     this.list.addEventListener("mousedown", (event) => event.preventDefault()); // or the list would close first
   }
 
-  show(chosen) {
-    this.input.placeholder = chosen || "A generic one is assumed. Search by maker or model…";
-    this.input.classList.toggle("is-chosen", Boolean(chosen));
+  show(chosen, fault) {
+    this.chosen.textContent = chosen || "None chosen: a generic one is assumed.";
+    this.chosen.classList.toggle("is-chosen", Boolean(chosen));
+    this.fault.textContent = fault;
   }
 
   async #search() {

@@ -1,12 +1,14 @@
 // Things that keep their size on the screen. Their places are in pixels.
 
 import { classes, svg } from "../dom.js";
-import { between, direction, distance, edgesOf, plus, signedArea, square, times } from "../geometry.js";
+import { between, direction, distance, dot, edgesOf, pathOf, plus, signedArea, square, times } from "../geometry.js";
 import { lengthText, toScreen } from "./viewport.js";
 
 const LABEL_HEIGHT_PX = 18;
 const SHORTEST_LABELLED_PX = 14;
 const MOST_LABELLED = 60;
+const RIGHT_ANGLE_PX = 12;
+const SQUARE_COSINE = 0.002;
 
 export const at = (screen, style, ...children) => svg("g", { transform: `translate(${screen})`, class: style }, children);
 export const line = ([x1, y1], [x2, y2], style) => svg("line", { x1, y1, x2, y2, class: style });
@@ -43,6 +45,18 @@ export function lengthLabels(points, isClosed) {
     if (!labels.some(covers)) labels.push({ edge, text, screen });
   });
   return labels;
+}
+
+/** The draughtsman's small square, in each corner that is square. */
+export function rightAngles(points, isClosed) {
+  return points.map((corner, index) => {
+    if (!isClosed && (index === 0 || index === points.length - 1)) return null;
+    const [here, ...ends] = [corner, points.at(index - 1), points[(index + 1) % points.length]].map(toScreen);
+    const [back, on] = ends.map((end) => times(direction(here, end), RIGHT_ANGLE_PX));
+    const isLong = ends.every((end) => distance(here, end) > 3 * RIGHT_ANGLE_PX);
+    if (!isLong || Math.abs(dot(back, on)) > SQUARE_COSINE * RIGHT_ANGLE_PX ** 2) return null;
+    return at(here, null, svg("path", { d: pathOf([[back, plus(back, on), on]], false), class: "right-angle" }));
+  });
 }
 
 export const drawLabels = (labels) => labels.map(({ screen, text }) => tag(screen, text, "label"));

@@ -3,7 +3,7 @@
 import { classes, svg } from "../dom.js";
 import { crossesItself, direction, distance, dot, minus, pathOf, plus, square, times } from "../geometry.js";
 import { say } from "../messages.js";
-import { drawLabels, handle, lengthLabels, line, tag } from "../plan/marks.js";
+import { drawLabels, handle, lengthLabels, line, rightAngles, tag } from "../plan/marks.js";
 import { lengthText, onScreen, pixels, toScreen } from "../plan/viewport.js";
 import { edit } from "../server.js";
 import { update } from "../store.js";
@@ -100,6 +100,7 @@ export class DrawTool extends Tool {
       drawSnap(this.snap),
       points.length > 1 && svg("path", { d: pathOf([points.map(toScreen)], isWhole), class: style }),
       this.isClosed && !isWhole && points.length > 2 && line(toScreen(points.at(-1)), toScreen(points[0]), "closing"),
+      rightAngles(points, isWhole),
       this.points.map(handle),
       drawLabels(lengthLabels(points, isWhole)),
     ];

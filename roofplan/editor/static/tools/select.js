@@ -2,10 +2,10 @@
 
 import { number, sentence, svg } from "../dom.js";
 import { contains, crossesItself, direction, distance, dot, middleOf, minus, nearestOn, pathOf, plus, square, times } from "../geometry.js";
-import { at, drawLabels, handle, lengthLabels } from "../plan/marks.js";
+import { at, drawLabels, handle, lengthLabels, rightAngles } from "../plan/marks.js";
 import { toScreen } from "../plan/viewport.js";
 import { edit, tryOut } from "../server.js";
-import { currentLayout, currentResults, isWithin, roofs, samePath, selectedShape, store, update } from "../store.js";
+import { currentLayout, currentResults, isWithin, picture, roofs, samePath, selectedShape, store, update } from "../store.js";
 import { askLength } from "./length-box.js";
 import { edges, gripOf, hasCorners, pick, rimOf } from "./picking.js";
 import { drawSnap, guidesThrough, snapped } from "./snap.js";
@@ -21,11 +21,12 @@ export class SelectTool extends Tool {
 
   hint() {
     const shape = selectedShape();
-    if (store.view === "shadows" || !roofs().length) return "";
+    if (!roofs().length) return picture() ? "Scroll to zoom in on the building, then choose Roof and click its corners." : "";
+    if (store.view === "shadows") return "";
     if (shape?.crossing) return "This outline crosses itself. Drag the corner back, or undo.";
     if (shape?.source) return `This outline comes from ${shape.source}. Take it over to reshape it.`;
     if (shape && hasCorners(shape)) return "Drag a corner or an edge; click a length to type it. A double click adds or removes a corner.";
-    return shape ? "Drag to move it." : "Click a shape to change it, or a module to remove it. Drag to pan, scroll to zoom.";
+    return shape ? `Drag ${shape.kind === "equipment" ? "the inverter" : shape.name} to move it.` : "Click a shape to change it, or a module to remove it. Drag to pan, scroll to zoom.";
   }
 
   move(pointer) {
@@ -109,6 +110,7 @@ function handlesOf(shape) {
   const grip = [svg("circle", { r: 11, class: "handle" }), svg("path", { d: FOUR_ARROWS, class: "handle-arrows" })];
   return [
     drawLabels(lengthLabels(shape.points, shape.form === "outline")),
+    store.held && rightAngles(shape.points, shape.form === "outline"),
     shape.points.map(handle),
     shape.kind === "roof" && at(gripOf(shape), null, grip),
     !store.held && currentLayout()?.planes.filter((plane) => samePath(plane.roof, shape.path)).map(fallArrow),

@@ -72,6 +72,7 @@ let lastTool = null;
 on("tool state", () => {
   if (!picture() && !BUTTONS.some(({ name }) => name === store.tool)) update({ tool: "select" });
   for (const each of byId("tools").children) each.setAttribute("aria-pressed", each.dataset.tool === store.tool);
+  byId("stage").classList.toggle("is-drawing", store.tool !== "select");
   if (store.tool === lastTool) return;
   TOOLS[lastTool]?.cancel();
   closeLengthBox();
