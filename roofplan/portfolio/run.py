@@ -90,7 +90,7 @@ def run_batch(
 
 
 def _chunk_size(task: Task) -> int:
-    """About a quarter of a second of work or more, so that the hand-over costs little."""
+    """About a tenth of a second of work or more, so that the hand-over costs little."""
     settings = task.settings
     light = type(settings) is BuildingSettings and not (settings.template.weather or settings.template.cost)
     return _LAYOUT_CHUNK if light and not task.kinds else _PLAN_CHUNK

@@ -35,6 +35,12 @@ def test_a_colder_latitude_gets_through(template):
     assert [topology_of(site).string_window(20).ratings.min_temperature for site in sites] == [-35, 0]
 
 
+def test_each_count_has_the_window_of_its_own_inverter(template):
+    """A small inverter is taken to track from 70 V, and one of over 25 kW from 200 V."""
+    topology = topology_of(template)
+    assert [topology.string_window(count).device.part.mppt_min for count in (10, 200, 10)] == [70, 200, 70]
+
+
 def test_a_site_without_its_roof_has_no_string_limits(template):
     assert topology_of(template).string_limits
     assert topology_of(copy_of(template, roof=())).string_limits is None
