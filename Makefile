@@ -3,6 +3,7 @@ PYTHON ?= python3
 .PHONY: demo test lint
 
 demo: .venv-demo/ready
+	.venv-demo/bin/roofplan plan sites/house.toml
 	.venv-demo/bin/roofplan plan sites/guptipara.toml
 
 test: .venv/ready

@@ -37,6 +37,13 @@ def test_the_commands_shown_run(run, page):
         assert result.stdout
 
 
+def test_the_terminal_lines_in_the_readme_are_what_is_printed(run):
+    shutil.copytree(SITES, "sites")
+    command, *shown = blocks(ROOT / "README.md", "console")[0][1].splitlines()
+    printed = run(*shlex.split(command)[2:], "--only", "json").stdout.splitlines()
+    assert [line for line in shown if line not in printed] == []
+
+
 def test_the_python_example_runs(run, capsys):
     shutil.copytree(SITES, "sites")
     page = ROOT / "docs/python.md"

@@ -117,6 +117,11 @@ JOB: dict[str, tuple[Field, ...]] = {
 _NAME = Field("name", "Name", "text")
 _RADIUS = Field("radius", "Radius", "length")
 _SLOPE = Field("slope", "Slope", unit="° or 7:12")
+_OF_A_FILE = (
+    Field("units", "Drawn in", "choice", if_empty="as the file says", choices=("m", "cm", "mm", "ft", "in")),
+    Field("layer", "Layer", "text"),
+    Field("feature", "Only outline", "text", if_empty="all"),
+)
 _ROOF = (
     Field("height", "Eaves height", "length", if_empty="0"),
     Field("setback", "Setback", "length"),
@@ -152,6 +157,10 @@ _OF_KIND = {
 
 
 def fields_of(shape: Shape) -> tuple[Field, ...]:
+    return (*_OF_A_FILE * (shape.form == "file"), *_own_fields(shape))
+
+
+def _own_fields(shape: Shape) -> tuple[Field, ...]:
     if shape.kind != "roof":
         return (*_OF_KIND.get(shape.kind, ()), *[_RADIUS] * (shape.form == "circle"))
     form = form_of(shape.keys)

@@ -43,6 +43,8 @@ class Package:
 class Planner:
     def __init__(self) -> None:
         self._wanted = _CONTEXT.RawValue("q", 0)
+        self._writing = threading.Lock()
+        self._is_closed = False
         self._pool = self._new_pool()
 
     def results(self, draft: Draft) -> dict[str, Any]:
@@ -54,13 +56,17 @@ class Planner:
         self._wanted.value += 1
 
     def write_package(self, draft: Draft, folder: Path | None) -> Package:
-        package: Package = self._call(_package, draft.text, draft.path, folder)
+        with self._writing:
+            package: Package = self._call(_package, draft.text, draft.path, folder)
         return package
 
     def close(self) -> None:
         """A package that is being written is finished first."""
-        self.drop_results()
-        self._pool.shutdown(cancel_futures=True)
+        with self._writing:
+            self._is_closed = True
+            for process in multiprocessing.active_children():
+                process.kill()
+            self._pool.shutdown(cancel_futures=True)
 
     def _new_pool(self) -> ProcessPoolExecutor:
         pool = ProcessPoolExecutor(1, _CONTEXT, initializer=_start, initargs=(self._wanted,))
@@ -72,7 +78,7 @@ class Planner:
         try:
             return pool.submit(work, *arguments).result()
         except BrokenProcessPool:
-            if self._pool is pool:
+            if self._pool is pool and not self._is_closed:
                 self._pool = self._new_pool()
             cause = "the process that makes whole plans ended, perhaps for want of memory."
             raise InputError("planner", cause, "It has been started again.") from None

@@ -44,6 +44,7 @@ const posting = (body) => ({ method: "POST", headers: { "Content-Type": "applica
 export const edit = (what) => change("edit", {}, posting(what));
 export const act = (action, query) => change(action, query, { method: "POST" });
 export const refresh = () => change("state");
+export const answered = () => changes;
 
 /** Resolves to the new state, or to null if the change was refused. */
 export function change(address, query, options) {

@@ -20,6 +20,7 @@ def layout_view(plan: Plan, page: Page) -> dict[str, Any]:
     return {
         "count": layout.module_count,
         "kwp": layout.kwp,
+        "has_spare_room": layout.target is not None and layout.capacity > layout.module_count,
         "planes": [_plane(roof, page) | {"roof": ("roof", entry_of[roof.of_roof])} for roof in layout.roofs],
         "obstacles": [ring for solid in obstacles for ring in page.rings(solid.outline)],
         "neighbours": [ring for solid in layout.neighbours for ring in page.rings(solid.outline)],

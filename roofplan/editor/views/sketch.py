@@ -22,8 +22,15 @@ def sketch_view(draft: Draft) -> dict[str, Any]:
         "shapes": [_shape(shape, draft) for shape in draft.shapes],
         "picture": _picture(draft) if "background" in draft.tables else None,
         "job": job_form(draft),
-        "has_place": draft.has_outline_files or "location" in draft.tables,
+        "has_place": "location" in draft.tables or _may_be_placed_by_its_files(draft),
     }
+
+
+def _may_be_placed_by_its_files(draft: Draft) -> bool:
+    try:
+        return draft.has_outline_files and draft.site.location is not None
+    except InputError:  # which the layout will show
+        return True
 
 
 def _shape(shape: Shape, draft: Draft) -> dict[str, Any]:

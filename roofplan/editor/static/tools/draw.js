@@ -14,8 +14,9 @@ import { Tool } from "./tool.js";
 const SAME_CORNER_PX = 8;
 const SMALLEST_DRAG_PX = 10;
 
-async function add(what) {
-  if (await edit(what)) update({ tool: "select", tab: "site" });
+function add(what) {
+  update({ tool: "select", tab: "site" });
+  edit(what);
 }
 
 /** Corner by corner, or by dragging a rectangle. A walkway stays open. */

@@ -2,6 +2,7 @@
 
 import { number, sentence, svg } from "../dom.js";
 import { contains, crossesItself, direction, distance, dot, middleOf, minus, nearestOn, pathOf, plus, square, times } from "../geometry.js";
+import { say } from "../messages.js";
 import { at, drawLabels, handle, lengthLabels, rightAngles } from "../plan/marks.js";
 import { toScreen } from "../plan/viewport.js";
 import { edit, tryOut } from "../server.js";
@@ -156,10 +157,16 @@ function typeLength({ shape, edge, screen, text }) {
   });
 }
 
+let hasToldOfTarget = false;
+
 function removeModule(module) {
   if (store.isBusy) return; // what is on the screen is about to move
   const layout = currentLayout();
   const plane = layout.planes[layout.plane_of_module[module]];
+  if (layout.has_spare_room && !hasToldOfTarget) {
+    hasToldOfTarget = true;
+    say("The load or a set count says how many modules there are, so another place is used instead.");
+  }
   edit({ edit: "remove-module", path: plane.roof, point: middleOf(layout.modules[module]), is_on_grid: plane.is_on_grid });
 }
 
