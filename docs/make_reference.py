@@ -26,15 +26,17 @@ _SHARED: dict[type[BaseModel], str] = {
 
 _INTRODUCTION = """# Site file reference
 
-A site file is TOML. `roofplan init` writes one to start from, and `roofplan schema` prints the JSON Schema for editors.
+A site file is TOML. `roofplan init` writes one to start from, and [the editor](editor.md) draws one.
+`roofplan schema` prints the JSON Schema, for a text editor to check it with.
 
 - A length is a number of metres, or text with a unit: `"18 in"`, `"450 mm"`, `"3 ft 6 1/2 in"`.
   Feet and inches may be marked: `"30'-6\\""`. A slope is degrees, `"6:12"`, `"1 1/2:12"`, `"1 in 40"` or `"5%"`.
-- Points are `[x, y]` as seen from above, with x east and y true north.
+- Points are `[x, y]` as seen from above, with x east and y true north. [`[sketch]`](#sketch) can turn them, and
+  change the unit of the roofs' bare numbers.
 - Azimuths are compass degrees: north 0, east 90, south 180. Rates and efficiencies are fractions.
 - Paths are relative to the site file. An unknown key is an error. Keys may be in any letter case.
 - A file's faults are reported together, one on each line.
-- `format = 1` is the only format so far. Every later release will open it.
+- `format = 1` is the only format. Every later release will open it.
 
 `python docs/make_reference.py` makes this page from the model.
 """
@@ -92,6 +94,8 @@ def _default(field: FieldInfo) -> str:
         return "required"
     if field.default_factory or isinstance(field.default, BaseModel):
         return ""
+    if isinstance(field.default, float):
+        return f"`{field.default:g}`"
     return "" if field.default in (None, (), "") else f"`{json.dumps(field.default)}`"
 
 

@@ -76,7 +76,7 @@ class BatteryInverter(Inverter):
 
 
 class Controller(ArrayInputs):
-    """The charge controller of an off-grid system."""
+    """The charge controller of a DC-coupled system, between the strings and the battery."""
 
     kind: Literal["mppt", "pwm"] = "mppt"
     """How it draws from the array."""

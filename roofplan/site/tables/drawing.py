@@ -13,7 +13,7 @@ class DrawingSettings(Section):
     """The drawing sheets."""
 
     units: Units = "metric"
-    """The units of dimensions, scales and schedules."""
+    """The units of dimensions, scales and schedules. Default: imperial if `sketch.units` is feet or inches."""
     paper: Paper = "a3"
     """The size of the sheets. Tabloid is 17 × 11 in, and arch-d 36 × 24 in."""
     client: str = ""

@@ -63,7 +63,9 @@ class RoofRacking(Section):
     overhang: Overhang | None = None
     """The most that a rail may run past its last support. Default: 40 % of `span`."""
     edge: ZoneLimits = ZoneLimits()
+    """The span, overhang and ballast in the wind's edge zone."""
     corner: ZoneLimits = ZoneLimits()
+    """The same in its corner zone, with the keys of `edge`."""
     beam_span: Span = 3
     """The most between two posts of a raised structure's beam."""
     clamp_inset: Annotated[float, Field(ge=0.05, le=0.4)] = 0.2

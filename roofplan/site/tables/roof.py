@@ -126,7 +126,7 @@ class PlaneSurvey(Section):
 
 
 class Dormer(Section):
-    """A dormer on a pitched roof. Two of `height`, `depth` and `slope` settle it; one settles a flat dormer."""
+    """A dormer on a pitched roof. Give its `height` or `depth`; a shed dormer needs two of those and `slope`."""
 
     name: str | None = None
     """Its label on the drawings."""
@@ -184,7 +184,7 @@ class EdgeSetbacks(Section):
 
 
 class Roof(RackSettings, OutlineSource):
-    """One roof plane, or a gable, hip or saw-tooth roof. It may also set any rack key of `[layout]`."""
+    """One roof plane, or a gable, hip, saw-tooth or lean-to roof. Its own rack keys replace those of `[layout]`."""
 
     name: str | None = None
     """Its name in the outputs."""

@@ -56,7 +56,8 @@ class SizingSettings(Section):
     controller_margin: Margin | None = None
     """The controllers' rating over the array's current. Default: amp-hour 1.3, design-factor 1, else 1.25."""
     dc_ac_ratio: Annotated[float, Field(ge=0.3, le=3)] = 1.3
-    """The most kWp on each kW of grid inverter. If it is left out, an inverter's `max_dc_power` holds instead."""
+    """The most kWp on each kW of grid inverter. If it is left out, an inverter that states `max_dc_power` is loaded
+    up to that, within `electrical.max_dc_ac_ratio`."""
     solar_share: Annotated[float, Field(ge=0.01, le=100)] = 1
     """The share of the year's use that a grid-tied array should make."""
     kwh_per_kwp: Annotated[float, Field(ge=10, le=4000)] | None = None

@@ -35,7 +35,8 @@ class PropertyNames(Section):
     facing: str | None = None
     """The property that holds the downhill azimuth, in degrees."""
     south_is_zero: bool = False
-    """Whether that azimuth counts from south, with west positive. State it if the file has negative azimuths."""
+    """Whether that azimuth counts from south, with west positive. Left out, it is judged from the file's azimuths;
+    state it if some are negative."""
     height: str | None = None
     """The property that holds the height, in metres. A typed `height` then serves where it is empty."""
 
@@ -79,4 +80,4 @@ class PartSource(Section):
     file: FilePath | None = None
     """A PVsyst PAN or OND file."""
     part: str | None = None
-    """The name of a part in a catalogue or in the CEC module table."""
+    """The name of a part in the catalogue, of a generic part, or of a module or inverter in the CEC tables."""

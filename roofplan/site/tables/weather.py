@@ -62,7 +62,7 @@ class Weather(Section):
     """Where the hourly weather comes from."""
 
     file: FilePath | None = None
-    """An EPW, TMY2, TMY3, PVGIS or NSRDB file, or a CSV or XLSX table of times and GHI."""
+    """An EPW, TMY2, TMY3, PVGIS, NSRDB or SAM file, or a CSV or XLSX table of times and GHI."""
     source: Literal["estimate"] | None = None
     """"estimate" takes monthly sun and temperature, and the coldest air, from the location (`climate` extra)."""
     monthly_ghi: Monthly | Positive | None = None
@@ -142,7 +142,7 @@ class Losses(Section):
     shade: Literal["full", "linear", "none"] = "full"
     """"linear" counts the light lost but not its electrical effect; "none" leaves shade out."""
     glass: Literal["coated", "plain"] = "coated"
-    """Whether the modules' glass has an anti-reflective coating, as nearly all now do."""
+    """Whether the modules' glass has an anti-reflective coating, as nearly all do."""
     far_shade: LossShare = 0
     """Light lost to anything that the site file does not draw. For hills, `weather.horizon` is better."""
     soiling: LossShare | Monthly = 0.02
