@@ -1,7 +1,7 @@
 """The arithmetic of a lattice of lines, and of a tree of ways through it."""
 
 from bisect import bisect_left
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 import numpy as np
@@ -47,11 +47,26 @@ def metres_within(shape: BaseGeometry, xs: Floats, ys: Floats) -> Floats:
     return metres
 
 
-def _pieces_within(shape: BaseGeometry, xs: Floats, ys: Floats) -> list[tuple[int, float, float]]:
+def _pieces_within(shape: BaseGeometry, xs: Floats, ys: Floats) -> Iterator[tuple[int, float, float]]:
+    """All the lines are cut at once: one by one, each would go through every hole of the shape."""
     ends = np.stack(np.broadcast_arrays(np.array([xs[0] - 1, xs[-1] + 1]), ys[:, None]), axis=-1)
-    pieces, line = shapely.get_parts(shapely.intersection(shapely.linestrings(ends), shape), return_index=True)
-    found = zip(line.tolist(), shapely.bounds(pieces).tolist(), strict=True)
-    return [(row, left, right) for row, (left, _, right, _) in found if left <= right]
+    pieces = shapely.get_parts(shapely.intersection(shapely.multilinestrings(ends), shape))
+    left, y, right, _ = shapely.bounds(pieces[~shapely.is_empty(pieces)]).T
+    return zip(nearest_line(ys, y).tolist(), left.tolist(), right.tolist(), strict=True)
+
+
+def nearest_line(lines: Floats, positions: Floats) -> Ints:
+    return np.searchsorted((lines[1:] + lines[:-1]) / 2, positions)
+
+
+def within_boxes(low: Floats, high: Floats, xs: Floats, ys: Floats) -> Mask:
+    """For each line at one of `ys`, which of `xs` lie in a box. `low` and `high` are the boxes' corners."""
+    left, right = np.searchsorted(xs, [low[:, 0], high[:, 0]])
+    front, back = np.searchsorted(ys, [low[:, 1], high[:, 1]])
+    opened = np.zeros((len(ys) + 1, len(xs) + 1), np.int64)
+    for rows, columns, change in ((front, left, 1), (front, right, -1), (back, left, -1), (back, right, 1)):
+        np.add.at(opened, (rows, columns), change)
+    return opened.cumsum(axis=0).cumsum(axis=1)[:-1, :-1] > 0
 
 
 def mirrored(shape: BaseGeometry) -> BaseGeometry:

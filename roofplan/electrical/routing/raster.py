@@ -15,8 +15,10 @@ from roofplan.electrical.routing.lattice import (
     line_positions,
     metres_within,
     mirrored,
+    nearest_line,
     tree_traffic,
     walk_up,
+    within_boxes,
 )
 from roofplan.electrical.stringing.groups import in_frame, row_axes
 from roofplan.layout.result import Ints, Mask, RoofLayout
@@ -141,14 +143,9 @@ class RoutingRaster:
 
     @cached_property
     def _under_modules(self) -> Mask:
-        under = np.zeros((len(self._vs), len(self._us)), dtype=bool)
         low = self._feet.min(axis=1) - _MODULE_MARGIN_M
         high = self._feet.max(axis=1) + _MODULE_MARGIN_M
-        columns = np.searchsorted(self._us, [low[:, 0], high[:, 0]]).T.tolist()
-        rows = np.searchsorted(self._vs, [low[:, 1], high[:, 1]]).T.tolist()
-        for (left, right), (front, back) in zip(columns, rows, strict=True):
-            under[front:back, left:right] = True
-        return under
+        return within_boxes(low, high, self._us, self._vs)
 
     @cached_property
     def _edges(self) -> tuple[Ints, Ints, Floats]:
@@ -207,10 +204,16 @@ class RoutingRaster:
             onward, is_settled = np.where(is_settled, onward, onward[onward]), is_settled | is_settled[onward]
         return onward
 
-    def _weighted(self, costs: Floats) -> csr_array:
+    @cached_property
+    def _numbered(self) -> csr_array:
+        """The graph with each edge's number, from 1, in place of its cost."""
         starts, ends, _ = self._edges
         both = (np.r_[starts, ends].astype(np.int32), np.r_[ends, starts].astype(np.int32))
-        return csr_array((np.r_[costs, costs], both), shape=(2 * self._size,) * 2)
+        return csr_array((np.tile(np.arange(1, len(starts) + 1), 2), both), shape=(2 * self._size,) * 2)
+
+    def _weighted(self, costs: Floats) -> csr_array:
+        numbered = self._numbered
+        return csr_array((costs[numbered.data - 1], numbered.indices, numbered.indptr), shape=numbered.shape)
 
     def _tree(self, graph: csr_array) -> Ints:
         parents = dijkstra(graph, indices=self._root, return_predecessors=True)[1].astype(np.int64)
@@ -218,9 +221,7 @@ class RoutingRaster:
         return parents
 
     def _nodes(self, points: Floats) -> Ints:
-        us, vs = self._us, self._vs
-        column = np.searchsorted((us[1:] + us[:-1]) / 2, points[..., 0])
-        return np.searchsorted((vs[1:] + vs[:-1]) / 2, points[..., 1]) * len(us) + column
+        return nearest_line(self._vs, points[..., 1]) * len(self._us) + nearest_line(self._us, points[..., 0])
 
     def _node_by(self, point: Floats) -> int:
         """The nearest node, or the nearest of those round it that is clear, if it lies over an edge."""

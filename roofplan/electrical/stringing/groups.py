@@ -80,8 +80,10 @@ class Group:
         return self.leads_reach(narrowest, narrowest + 2)
 
     @cached_property
-    def _rows(self) -> list[list[float]]:
-        return np.column_stack([self.points, self.heights, self.halves, self.runs]).tolist()
+    def _rows(self) -> list[tuple[float, ...]]:
+        """Tuples of numbers, unlike lists, are no burden on the garbage collector."""
+        columns = np.column_stack([self.points, self.heights, self.halves, self.runs]).T
+        return list(zip(*columns.tolist(), strict=True))
 
 
 def row_axes(corners: Floats) -> Floats:

@@ -72,9 +72,9 @@ class Search:
 
     def run(self) -> list[Shape]:
         while self._done is None:
-            _, _, placed, step = heapq.heappop(self._queue)
-            if placed >= self._furthest - _FURTHEST_BACK:
-                step()
+            *_, step = heapq.heappop(self._queue)
+            step()
+        self._queue.clear()  # its steps refer back to the search, which would outlive its use
         shapes = []
         state = self._done
         while state.before:
@@ -84,6 +84,13 @@ class Search:
 
     def _later(self, cost: float, placed: int, step: Callable[[], None]) -> None:
         heapq.heappush(self._queue, (round(cost - _REWARD * placed, 4), next(self._tickets), placed, step))
+
+    def _advance(self, placed: int) -> None:
+        """Forget what now lies too far back, so that a large roof holds no more at once than a small one."""
+        self._furthest = placed
+        self._queue = [entry for entry in self._queue if entry[2] >= placed - _FURTHEST_BACK]
+        heapq.heapify(self._queue)
+        self._seen.pop(placed - _FURTHEST_BACK - 1, None)
 
     def _is_worth(self, cost: float, placed: int) -> bool:
         costs = self._followed[placed]
@@ -98,7 +105,8 @@ class Search:
             return
         self._seen[state.placed].add(key)
         insort(self._followed[state.placed], state.cost)
-        self._furthest = max(self._furthest, state.placed)
+        if state.placed > self._furthest:
+            self._advance(state.placed)
         self._begin(state, is_thorough=False)
         self._later(state.cost + _THOROUGH, state.placed + 1, partial(self._begin, state, is_thorough=True))
 
