@@ -109,7 +109,7 @@ def main(count: int) -> int:
         f"  a whole search, with yield, sizing and costs: {searched / search_seconds:,.0f} designs/s, against "
         f"{count / (their_seconds + their_costing):,.0f} for the peer's simulation and costs"
     )
-    years = len(ranking.evaluator.tried) + sum(trial.aged.outcomes.shape[1] for trial in ranking.priced if trial.aged)
+    years = len(ranking.evaluator.tried) + ranking.evaluator.aged_years
     peer_rate = count / (their_seconds + their_costing)
     search_ratio = searched / search_seconds / peer_rate
     print(

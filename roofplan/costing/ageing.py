@@ -5,6 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from roofplan.costing.bill.equipment import USUAL_LIFE_YEARS
+from roofplan.costing.per_design import Amount
 from roofplan.site.frame import Floats
 from roofplan.site.model import Site
 from roofplan.site.tables.cost import CostSettings
@@ -23,7 +24,7 @@ def _declining(years: int, life_years: float, first: float, steady_years: int, y
     return (first - yearly_loss * (age - steady_years).clip(0)).clip(0)
 
 
-def battery_shares(site: Site, settings: CostSettings, life_years: float) -> Floats:
+def battery_shares(site: Site, settings: CostSettings, life_years: Amount) -> Floats:
     """As each year starts."""
     worn = np.arange(settings.years) % life_years / life_years
     return 1 - (1 - (site.battery or Battery()).end_capacity) * worn

@@ -11,6 +11,7 @@ from roofplan.costing.delivered import Delivered
 from roofplan.costing.discounting import real_rate, yearly_factors
 from roofplan.costing.financing import Financing
 from roofplan.costing.flows import cost_flows, escalated, generator_flows, income_flows, life_of
+from roofplan.costing.per_design import Amount, summed
 from roofplan.costing.result import Bill
 from roofplan.costing.tax import tax_flows
 from roofplan.costing.unit_cost import LifetimeEnergy
@@ -23,6 +24,8 @@ from roofplan.system.model import System
 
 @dataclass(frozen=True, eq=False)
 class Appraisal:
+    """Of one design; or of many, with a `stacked` bill, their energy in rows, and the system of any one of them."""
+
     site: Site
     settings: CostSettings
     system: System
@@ -38,9 +41,9 @@ class Appraisal:
     def rate(self) -> float:
         return real_rate(self.settings.discount_rate, self.settings.inflation)
 
-    @property
+    @cached_property
     def financing(self) -> Financing:
-        return Financing(self.settings, self.bill.total, self.system.kwp)
+        return Financing(self.settings, self.bill.total, self.bill.quantity("modules") * self.site.module.power / 1000)
 
     @property
     def array_shares(self) -> Floats:
@@ -69,7 +72,7 @@ class Appraisal:
             *income_flows(settings, self.years),
         ]
         if settings.tax:
-            land = {line.key: line.total or 0 for line in bill.lines if line.group == "land"}
+            land = {line.key: line.cost for line in bill.lines if line.group == "land"}
             flows += list(tax_flows(settings.tax, flows, self.financing, land))
         return CashFlow(tuple(flows), self.rate, settings.years)
 
@@ -78,19 +81,19 @@ class Appraisal:
         return LifetimeEnergy(self.years.used_kwh + self.years.bought_kwh, self.rate)
 
     @property
-    def grid_alone(self) -> float:
+    def grid_alone(self) -> Amount:
         """The present cost of buying the load that is served."""
         worth = yearly_factors(self.rate, self.settings.years)
-        return float(self.years.bill_before @ (worth * escalated(self.settings, self.settings.tariff_escalation)))
+        return summed(self.years.bill_before * worth * escalated(self.settings, self.settings.tariff_escalation))
 
     @cached_property
-    def net_present_with_grid(self) -> float:
+    def net_present_with_grid(self) -> Amount:
         """Of the whole supply: the system, the bills that remain, and any change in tax."""
         if self.system.topology.on_grid:
             return self.grid_alone + self.cash.present(*KINDS)
         return self.cash.present()
 
     @property
-    def per_kwh_with_grid(self) -> float | None:
+    def per_kwh_with_grid(self) -> Amount | None:
         served_and_sold = LifetimeEnergy(self.served.kwh + self.years.sold_kwh, self.rate)
         return served_and_sold.per_kwh(self.net_present_with_grid, "levelised", self.settings.annual_overhead)

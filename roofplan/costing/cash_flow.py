@@ -1,14 +1,15 @@
 """The one cash-flow engine: dated amounts, and what they are worth today."""
 
-import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Literal, NamedTuple, get_args
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from roofplan.costing.discounting import discount_factor
+from roofplan.costing.per_design import Amount, summed
 from roofplan.site.frame import Floats
 
 CostKind = Literal["capital", "subsidy", "tax_credit", "loan", "replacement", "maintenance", "fuel", "salvage"]
@@ -22,29 +23,22 @@ class Flow(NamedTuple):
 
     component: str
     kind: Kind
-    years: tuple[float, ...]
-    amounts: Floats | float
+    years: Floats
+    amounts: Floats | Amount
     """One for each of `years`, or one for them all."""
 
-    def worth(self, rate: float) -> float:
-        factors, together = _discount_factors(rate, self.years)
-        return float(self.amounts @ factors if isinstance(self.amounts, np.ndarray) else self.amounts * together)
+    def worth(self, rate: float) -> Amount:
+        return summed(self.amounts * discount_factor(rate, self.years))
 
 
-@lru_cache(maxsize=4096)  # a search prices thousands of designs whose parts are bought in the same years
-def _discount_factors(rate: float, years: tuple[float, ...]) -> tuple[Floats, float]:
-    factors = discount_factor(rate, years)
-    return factors, float(factors.sum())
-
-
-def paid(component: str, kind: Kind, years: float | Iterable[float], amounts: Floats | float) -> Flow:
-    return Flow(component, kind, (years,) if isinstance(years, int | float) else tuple(years), amounts)
+def paid(component: str, kind: Kind, years: ArrayLike, amounts: Floats | Amount) -> Flow:
+    return Flow(component, kind, np.array(years, dtype=float, ndmin=1), amounts)
 
 
 def ownership(
     component: str,
-    price: float,
-    life: float,
+    price: Amount,
+    life: Amount,
     years: int,
     *,
     replacement_share: float = 1,
@@ -57,23 +51,26 @@ def ownership(
     salvage is the replacement price times the share of life left, as in HOMER.
     """
     yield paid(component, "capital", 0, price)
-    replacements = max(math.ceil(years / life - 1e-9) - 1, 0)
-    if replacements:
-        when = [life * count for count in range(1, replacements + 1)]
-        yield paid(component, "replacement", when, price * (replacement_share - scrap_share))
+    replacements = np.maximum(np.ceil(years / life - 1e-9) - 1, 0)
+    if replacements.any():
+        counts = np.arange(1, replacements.max() + 1)
+        each = price * (replacement_share - scrap_share) * (counts <= replacements)
+        yield paid(component, "replacement", np.minimum(life * counts, years), each)
     share_of_life_left = replacements + 1 - years / life
-    if linear_salvage and share_of_life_left > 1e-9:
-        yield paid(component, "salvage", years, -price * replacement_share * share_of_life_left)
+    if linear_salvage and (has_life_left := share_of_life_left > 1e-9).any():
+        yield paid(component, "salvage", years, -price * replacement_share * share_of_life_left * has_life_left)
 
 
 @dataclass(frozen=True, eq=False)
 class CashFlow:
+    """Of many designs at once, it gives only what is `present`."""
+
     flows: tuple[Flow, ...]
     rate: float
     """The real discount rate."""
     years: int
 
-    def present(self, *kinds: Kind, component: str | None = None) -> float:
+    def present(self, *kinds: Kind, component: str | None = None) -> Amount:
         """The present worth of the flows of these kinds; by default, of all the costs."""
         wanted = kinds or COST_KINDS
         pairs = zip(self.flows, self._worths, strict=True)
@@ -103,5 +100,5 @@ class CashFlow:
         return years, amounts
 
     @cached_property
-    def _worths(self) -> list[float]:
+    def _worths(self) -> list[Amount]:
         return [flow.worth(self.rate) for flow in self.flows]

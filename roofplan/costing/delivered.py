@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from roofplan.costing.per_design import Amount
 from roofplan.energy.outcomes import Outcomes, YearsAt, bill_totals, even_bills
 from roofplan.site.calendar import Calendar
 from roofplan.site.errors import InputError
@@ -44,6 +45,8 @@ class Delivered:
     """The simulated first year, if that is the basis."""
     running: RunningPlant | None = None
     """Where the bills are worked from its hours."""
+    lives: Mapping[str, Amount] = field(default_factory=dict)
+    """The years that parts last in the simulated use, by their keys on the bill."""
     findings: tuple[Finding, ...] = ()
     assumptions: tuple[Assumption, ...] = ()
 
@@ -64,11 +67,15 @@ def delivered_energy(
     return _shared_out(site, settings, system, "the hourly yield", solar, system.sizing.yearly_wind_kwh)
 
 
+def lives_in(year: Simulation) -> dict[str, float]:
+    return {"batteries": year.battery_life_years or math.inf, "generators": year.generator_life_years or math.inf}
+
+
 def _simulated(site: Site, settings: CostSettings, system: System, year: Simulation) -> Delivered:
     running = year.running
     assert running
     basis = "the simulated year's load served" + (" and sales" if year.sold_kwh else "")
-    energy = Delivered(basis, running.years_at, running.operation.tariff, year, running)
+    energy = Delivered(basis, running.years_at, running.operation.tariff, year, running, lives_in(year))
     share = settings.self_consumption
     if share is None or not system.topology.on_grid:
         return energy
@@ -94,7 +101,7 @@ def _simulated(site: Site, settings: CostSettings, system: System, year: Simulat
         own = {name: getattr(years, name) for name in ("unmet_kwh", "fuel_litres", "generator_hours")}
         return by_totals.years_at(array_shares, battery_shares)._replace(**own)
 
-    return replace(by_totals, years_at=years_at, simulation=year)
+    return replace(by_totals, years_at=years_at, simulation=year, lives=energy.lives)
 
 
 def _without_hours(site: Site, settings: CostSettings, system: System) -> Delivered:

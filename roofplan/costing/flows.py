@@ -9,6 +9,7 @@ from roofplan.costing.bill.equipment import USUAL_LIFE_YEARS, part_of
 from roofplan.costing.bill.materials import item_line, items_of
 from roofplan.costing.cash_flow import Flow, ownership, paid
 from roofplan.costing.delivered import Delivered
+from roofplan.costing.per_design import Amount
 from roofplan.costing.result import Bill, Line
 from roofplan.energy.outcomes import Outcomes
 from roofplan.site.frame import Floats
@@ -19,14 +20,10 @@ _SMALL_PARTS = {"structure": "mounting", "cables": "cables", "balance": "protect
 _SHORTEST_LIFE_YEARS = 0.01
 
 
-def life_of(site: Site, key: str, energy: Delivered) -> float:
+def life_of(site: Site, key: str, energy: Delivered) -> Amount:
     """A main part's life in years: the calendar's, or less where the simulated year wears it out sooner."""
-    year = energy.simulation
-    life = part_of(site, key).life or USUAL_LIFE_YEARS[key]
-    if year is not None:
-        worn_out = {"batteries": year.battery_life_years, "generators": year.generator_life_years}
-        life = min(life, worn_out.get(key) or math.inf)
-    return max(_SHORTEST_LIFE_YEARS, life)
+    calendar_years = part_of(site, key).life or USUAL_LIFE_YEARS[key]
+    return np.maximum(_SHORTEST_LIFE_YEARS, np.minimum(calendar_years, energy.lives.get(key, math.inf)))
 
 
 def escalated(settings: CostSettings, escalation: float) -> Floats:
@@ -40,7 +37,7 @@ def cost_flows(site: Site, settings: CostSettings, bill: Bill, energy: Delivered
         yield from _line_flows(site, settings, line, energy)
     if isinstance(settings.salvage, float):
         yield paid("salvage", "salvage", settings.years, -settings.salvage * bill.total)
-    if upkeep := settings.maintenance + settings.maintenance_share * bill.total:
+    if np.any(upkeep := settings.maintenance + settings.maintenance_share * bill.total):
         yield paid("maintenance", "maintenance", _upkeep_years(settings), upkeep)
     yield from _later_items(site, settings, bill)
 
@@ -56,11 +53,12 @@ def income_flows(settings: CostSettings, years: Outcomes) -> Iterator[Flow]:
 
 
 def _line_flows(site: Site, settings: CostSettings, line: Line, energy: Delivered) -> Iterator[Flow]:
-    price = line.total or 0
+    price = line.cost
+    is_priced = np.count_nonzero(price) > 0
     linear = settings.salvage == "linear"
     if line.group == "equipment":
         part = part_of(site, line.key)
-        if price:
+        if is_priced:
             yield from ownership(
                 line.key,
                 price,
@@ -74,10 +72,10 @@ def _line_flows(site: Site, settings: CostSettings, line: Line, energy: Delivere
             first_year = 0 if settings.maintenance_timing == "start" else 1
             years = range(first_year, first_year + settings.years)
             yield paid(line.key, "maintenance", years, part.maintenance * line.quantity)
-    elif price and line.group == "land":
+    elif is_priced and line.group == "land":
         keeps_value = linear or settings.salvage == "land"
         yield from ownership(line.key, price, line.life or math.inf, settings.years, linear_salvage=keeps_value)
-    elif price:
+    elif is_priced:
         name = line.key if line.price_key == "cost.item" else _SMALL_PARTS[line.group]
         yield from ownership(name, price, line.life or settings.years, settings.years, linear_salvage=linear)
 
@@ -93,12 +91,12 @@ def _later_items(site: Site, settings: CostSettings, bill: Bill) -> Iterator[Flo
     for item in items_of(settings):
         if item.is_capital:
             continue
-        price = item_line(site, item, bill.lines).total or 0
+        price = item_line(site, item, bill.lines).cost
         if item.yearly:
             each_year = range(1, settings.years + 1)
             yield paid(item.name, "maintenance", each_year, price * escalated(settings, item.escalation))
         else:
-            yield paid(item.name, "replacement" if price > 0 else "salvage", item.year, price)
+            yield paid(item.name, "replacement" if np.any(price > 0) else "salvage", item.year, price)
 
 
 def generator_flows(site: Site, settings: CostSettings, bill: Bill, years: Outcomes) -> Iterator[Flow]:

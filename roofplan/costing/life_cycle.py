@@ -50,13 +50,14 @@ def _of_ownership(appraisal: Appraisal) -> Cost:
     delivered = LifetimeEnergy(years.delivered_kwh, appraisal.rate)
     net_present = appraisal.cash.present()
     per_kwh = _unit_costs(appraisal, delivered)
+    financing = appraisal.financing
     return Cost(
         currency=bill.currency,
         years=settings.years,
         real_rate=appraisal.rate,
         capital=bill.total,
-        subsidy=appraisal.financing.subsidy,
-        tax_credit=appraisal.financing.tax_credit,
+        subsidy=float(financing.subsidy),
+        tax_credit=float(financing.tax_credit),
         net_present=net_present,
         annualised=(1 + settings.annual_overhead) * net_present * delivered.recovery_factor,
         per_kwh=per_kwh[settings.convention],
@@ -78,7 +79,7 @@ def _of_ownership(appraisal: Appraisal) -> Cost:
         ),
         alternatives=tuple(alternatives_to(appraisal)),
         break_even_km=break_even_distance(appraisal),
-        loan_instalment=appraisal.financing.instalment,
+        loan_instalment=float(financing.instalment) if settings.loan else None,
         unpriced=tuple(dict.fromkeys(line.key for line in bill.unpriced)),
     )
 

@@ -5,6 +5,7 @@ from typing import Literal
 
 from roofplan.costing.cash_flow import CashFlow
 from roofplan.costing.money import Currency
+from roofplan.costing.per_design import Amount
 from roofplan.energy.outcomes import Bills
 from roofplan.site.findings import Assumption, Finding
 from roofplan.site.tables.cost import Convention, ItemKind
@@ -15,7 +16,7 @@ Basis = Literal["sized", "placed", "wired", "given", "estimated"]
 
 @dataclass(frozen=True)
 class Line:
-    """One line of the bill."""
+    """One line of the bill. On a bill that is `stacked`, its quantity and price are columns."""
 
     key: str
     """What it is, in one word: modules, batteries, rails, cable, …, or an item's own name."""
@@ -37,6 +38,11 @@ class Line:
     def total(self) -> float | None:
         return None if self.unit_price is None else self.quantity * self.unit_price
 
+    @property
+    def cost(self) -> Amount:
+        """What it adds to the bill's total."""
+        return 0 if self.unit_price is None else self.quantity * self.unit_price
+
 
 @dataclass(frozen=True)
 class Bill:
@@ -47,7 +53,7 @@ class Bill:
 
     @property
     def total(self) -> float:
-        return sum(line.total or 0 for line in self.lines)
+        return sum(line.cost for line in self.lines)
 
     @property
     def unpriced(self) -> tuple[Line, ...]:

@@ -25,7 +25,7 @@ def _simple_payback(cash: CashFlow, saving: float) -> float | None:
     running = cash.yearly("maintenance", "fuel")
     # Upkeep paid at the start of every year is a running cost; only what is paid just once is an outlay.
     upkeep = [flow for flow in cash.flows if flow.kind == "maintenance"]
-    paid_once = sum(flow.worth(0) for flow in upkeep if flow.years == (0,))
+    paid_once = sum(flow.worth(0) for flow in upkeep if flow.years.tolist() == [0])
     outlay = float(cash.yearly("capital", "subsidy")[0] + cash.yearly("tax_credit").sum()) + paid_once
     net_saving = saving - float(running[1])
     return max(outlay, 0) / net_saving if net_saving > 0 else None

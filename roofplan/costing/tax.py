@@ -6,6 +6,7 @@ import numpy as np
 
 from roofplan.costing.cash_flow import Flow
 from roofplan.costing.financing import Financing
+from roofplan.costing.per_design import Amount
 from roofplan.site.frame import Floats
 from roofplan.site.tables.cost import Tax
 
@@ -13,13 +14,13 @@ _MACRS_5 = (0.2, 0.32, 0.192, 0.1152, 0.1152, 0.0576)  # IRS Publication 946, ta
 _ON_THE_YEAR_S_ACCOUNT = ("replacement", "maintenance", "fuel", "salvage", "saving", "export")
 
 
-def tax_flows(tax: Tax, flows: Iterable[Flow], financing: Financing, land: dict[str, float]) -> Iterator[Flow]:
+def tax_flows(tax: Tax, flows: Iterable[Flow], financing: Financing, land: dict[str, Amount]) -> Iterator[Flow]:
     """`land` is the price of each component that keeps its value. It is not written off, nor taxed at the end."""
     for flow in flows:
         if flow.kind in _ON_THE_YEAR_S_ACCOUNT and flow.component not in land:
             yield Flow("tax", "tax", flow.years, -tax.rate * flow.amounts)
     basis = financing.capital - sum(land.values()) - financing.subsidy - tax.basis_reduction * financing.tax_credit
-    written_off = max(basis, 0) * depreciation_shares(tax, financing.settings.years)
+    written_off = np.maximum(basis, 0) * depreciation_shares(tax, financing.settings.years)
     yield financing.fixed("depreciation", "tax", -tax.rate * written_off)
     yield financing.fixed("loan", "tax", -tax.rate * financing.interest)
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from roofplan.costing.discounting import capital_recovery_factor, yearly_factors
+from roofplan.costing.per_design import Amount, summed
 from roofplan.site.frame import Floats
 from roofplan.site.tables.cost import Convention
 
@@ -23,14 +24,14 @@ class LifetimeEnergy:
 
     @property
     def recovery_factor(self) -> float:
-        return capital_recovery_factor(self.rate, len(self.kwh))
+        return capital_recovery_factor(self.rate, self.kwh.shape[-1])
 
     @property
-    def level_kwh(self) -> float:
+    def level_kwh(self) -> Amount:
         """The steady yearly energy that has the same present worth."""
-        return float(self.kwh @ yearly_factors(self.rate, len(self.kwh))) * self.recovery_factor
+        return summed(self.kwh * yearly_factors(self.rate, self.kwh.shape[-1])) * self.recovery_factor
 
-    def per_kwh(self, present: float, convention: Convention, overhead: float = 0) -> float | None:
+    def per_kwh(self, present: Amount, convention: Convention, overhead: float = 0) -> Amount | None:
         """A present sum for each kWh: the LCOE, if `present` is the net present cost and `convention` is levelised.
 
         `overhead` is a share added when it is annualised.
@@ -38,5 +39,5 @@ class LifetimeEnergy:
         if not self.kwh.any():
             return None
         if convention == "lifetime":
-            return present / float(self.kwh.sum())
+            return present / summed(self.kwh)
         return (1 + overhead) * present * self.recovery_factor / self.level_kwh

@@ -21,7 +21,12 @@ _BASES = {"equipment": "the equipment", "modules": "the modules", "subtotal": "t
 
 
 def bill_of_materials(site: Site, system: System) -> Bill:
-    """Everything to buy: from the modules placed and the cable routed where there is a roof, else by estimate.
+    """Everything to buy: from the modules placed and the cable routed where there is a roof, else by estimate."""
+    return with_items(site, bill_of_parts(site, system))
+
+
+def bill_of_parts(site: Site, system: System) -> Bill:
+    """The equipment and the small parts.
 
     An item of `[cost]` whose kind is structure, cables or balance pays for that group's small parts, which are then
     listed without a price of their own. Shutdown devices are no small parts: one on each module can cost as much as
@@ -31,14 +36,20 @@ def bill_of_materials(site: Site, system: System) -> Bill:
     equipment = [line for line in equipment_lines(site, system) if line.quantity]
     small = list(_small_parts(site, settings, system))
     small += (line for line in installation_lines(site, settings.prices, system.installation) if line.quantity)
-    items = [item for item in items_of(settings) if item.is_capital]
+    items = _capital_items(site)
     allowances: dict[str, str] = {item.kind: item.name for item in reversed(items)}
     apart = [line for line in small if line.key == "shutdown_devices"]
     small = [line for line in small if line not in apart]
-    lines = [*equipment, *(_covered(line, allowances.get(line.group)) for line in small), *apart]
+    lines = (*equipment, *(_covered(line, allowances.get(line.group)) for line in small), *apart)
+    return Bill(lines, currency_of(site.cost), (*_priced_twice(small, items), *_left_out(apart, allowances)))
+
+
+def with_items(site: Site, parts: Bill) -> Bill:
+    """With the items of `[cost]` that are paid at the start."""
+    lines, items = list(parts.lines), _capital_items(site)
     lines += [item_line(site, item, lines) for item in items if item.of != "subtotal"]
     lines += [item_line(site, item, lines) for item in items if item.of == "subtotal"]
-    return Bill(tuple(lines), currency_of(site.cost), (*_priced_twice(small, items), *_left_out(apart, allowances)))
+    return replace(parts, lines=tuple(lines))
 
 
 def items_of(settings: CostSettings) -> list[Item]:
@@ -60,7 +71,7 @@ def item_line(site: Site, item: Item, lines: Sequence[Line]) -> Line:
         price = item.price
     else:
         shared = {"equipment": equipment, "modules": modules, "subtotal": lines}[item.of]
-        base = sum(line.total or 0 for line in shared)
+        base = sum(line.cost for line in shared)
         description = f"{item.name}, {100 * item.share:g} % of {_BASES[item.of]}"
         quantity = 1
         unit = "lump"
@@ -77,6 +88,10 @@ def item_line(site: Site, item: Item, lines: Sequence[Line]) -> Line:
         unit_price=price,
         life=item.life,
     )
+
+
+def _capital_items(site: Site) -> list[Item]:
+    return [item for item in items_of(site.cost or CostSettings()) if item.is_capital]
 
 
 def _small_parts(site: Site, settings: CostSettings, system: System) -> Iterator[Line]:

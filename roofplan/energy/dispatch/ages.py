@@ -31,25 +31,42 @@ class Ages:
             np.unique(new_battery * np.linspace(worn, 1, _BATTERY_AGES)),
         )
 
-    def simulate(self, operation: Operation, sizes: PlantSizes) -> list["AgedDesign"]:
+    def simulate(self, operation: Operation, sizes: PlantSizes, as_new: Outcomes | None = None) -> "AgedDesigns":
+        """The year with everything new is not run again if it is given."""
         of_array, of_battery = (shares.ravel() for shares in np.meshgrid(self.of_array, self.of_battery, indexing="ij"))
         table = sizes.table
         designs = table.shape[1]
-        each_age = PlantSizes(*table.repeat(len(of_array), axis=1))
-        outcomes = operation.outcomes(_aged(each_age, np.tile(of_array, designs), np.tile(of_battery, designs)))
-        by_design = np.array(outcomes).reshape(len(outcomes), designs, -1)
-        return [AgedDesign(self, by_design[:, design]) for design in range(designs)]
+        outcomes = np.empty((designs, len(Outcomes._fields), len(of_array)))
+        is_run = (of_array != 1) | (of_battery != 1) | (as_new is None)
+        if as_new:
+            outcomes[..., ~is_run] = np.transpose(as_new)[..., None]
+        if is_run.any():
+            each_age = PlantSizes(*table.repeat(is_run.sum(), axis=1))
+            aged = _aged(each_age, np.tile(of_array[is_run], designs), np.tile(of_battery[is_run], designs))
+            outcomes[..., is_run] = np.stack([each.reshape(designs, -1) for each in operation.outcomes(aged)], axis=1)
+        return AgedDesigns(self, outcomes, years_run=designs * int(is_run.sum()))
 
 
 @dataclass(frozen=True, eq=False)
-class AgedDesign:
+class AgedDesigns:
     ages: Ages
     outcomes: Floats
-    """A row for each of `Outcomes`, and a column for each pair of ages."""
+    """For each design, a row for each of `Outcomes`, and a column for each pair of ages."""
+    years_run: int
+
+    def among(self, which: int | list[int]) -> Self:
+        """Some of them; or one, whose figures then have no axis of designs."""
+        return replace(self, outcomes=self.outcomes[which])
 
     def years_at(self, array_shares: Floats, battery_shares: Floats) -> Outcomes:
-        weights = _weights(self.ages.of_array, array_shares)[:, None] * _weights(self.ages.of_battery, battery_shares)
-        return Outcomes(*self.outcomes @ weights.reshape(-1, len(array_shares)))
+        """`battery_shares` may have a row for each design."""
+        of_array, of_battery = (
+            _weights(self.ages.of_array, array_shares),
+            _weights(self.ages.of_battery, battery_shares),
+        )
+        weights = of_array[:, None] * of_battery[..., None, :, :]
+        years = self.outcomes @ weights.reshape(*battery_shares.shape[:-1], -1, len(array_shares))
+        return Outcomes(*np.moveaxis(years, -2, 0))
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,8 +78,7 @@ class RunningPlant:
 
     def years_at(self, array_shares: Floats, battery_shares: Floats) -> Outcomes:
         ages = Ages.spanning(self.operation, array_shares, new_battery=battery_shares.max())
-        (design,) = ages.simulate(self.operation, self.sizes)
-        return design.years_at(array_shares, battery_shares)
+        return ages.simulate(self.operation, self.sizes).among(0).years_at(array_shares, battery_shares)
 
     def bills_at(self, array_share: float) -> Bills:
         """One year's, month by month, with the battery new."""
@@ -81,7 +97,7 @@ def _aged(sizes: PlantSizes, array_shares: Floats, battery_shares: Floats) -> Pl
 
 
 def _weights(known: Floats, wanted: Floats) -> Floats:
-    """For linear interpolation among evenly spaced values: shape (known, wanted)."""
+    """For linear interpolation among evenly spaced values: a row for each known, and a column for each wanted."""
     if len(known) == 1:
-        return np.ones((1, len(wanted)))
-    return np.maximum(1 - np.abs(wanted - known[:, None]) / (known[1] - known[0]), 0)
+        return np.ones_like(wanted)[..., None, :]
+    return np.maximum(1 - np.abs(wanted[..., None, :] - known[:, None]) / (known[1] - known[0]), 0)

@@ -18,9 +18,11 @@ PV, PV_LIMIT, WIND, USABLE, MAX_IN, MAX_OUT, CONVERTER, GENERATOR, CYCLING = ran
 STORED, TANK, RUNNING = range(9, 12)
 HOURS_RUN, GENERATED, BOUGHT, SOLD, CHARGE, DISCHARGE, LOSS, SPILLED, UNMET, SHORTAGE, DEFERRED, SOLAR = range(12, 24)
 ROWS = 24
+DETAILS = (CHARGE, DISCHARGE, LOSS, SPILLED, SHORTAGE, SOLAR)
+"""The sums that a brief run does not keep. No bill depends on them."""
 # Scratch rows, which carry an hour's working from one step to the next.
-_DC_SPARE, _ON_AC, _RESERVE, _CAN_IN, _CAN_OUT, _MOST, _LEAST, _NEED, _SHORT = range(ROWS, ROWS + 9)
-_WORK_ROWS = ROWS + 9
+_DC_SPARE, _RESERVE, _CAN_IN, _CAN_OUT, _MOST, _LEAST, _NEED, _SHORT = range(ROWS, ROWS + 8)
+_WORK_ROWS = ROWS + 8
 
 # Rows of an hour's orders to a battery that follows a tariff: four levels of charge, kWh, and a limit on imports, kW.
 BUY_UP_TO, SPEND_DOWN_TO, STORE_UP_TO, SELL_DOWN_TO, IMPORT_CAP = range(5)
@@ -81,9 +83,9 @@ def _to_ac(dc: float, rating: float, efficiency: float, inverse: float) -> float
 
 
 @_inlined
-def _offer(work: Floats, series: Series, rules: DispatchRules, hour: int) -> None:
+def _offer(work: Floats, series: Series, rules: DispatchRules, hour: int, is_brief: bool) -> None:
     """What the sun and wind give each bus, and what the battery can take and give."""
-    one_pv, one_wind, dc_load = series.pv[hour], series.wind[hour], series.dc_load[hour]
+    one_pv, one_wind, ac_load, dc_load = series.pv[hour], series.wind[hour], series.ac_load[hour], series.dc_load[hour]
     load_reserve, per_charge = series.load_reserve[hour], 1 / rules.charge_efficiency
     eta, per_eta = rules.converter_efficiency, 1 / rules.converter_efficiency
     for i in range(LANES):
@@ -93,9 +95,10 @@ def _offer(work: Floats, series: Series, rules: DispatchRules, hour: int) -> Non
         dc_spare = on_dc - dc_load
         can_in = min(work[MAX_IN, i], (usable - stored) * per_charge)
         can_out = min(work[MAX_OUT, i], stored * rules.discharge_efficiency)
-        work[SOLAR, i] += pv
-        work[_DC_SPARE, i], work[_ON_AC, i] = dc_spare, pv + wind - on_dc
-        work[_RESERVE, i] = load_reserve + pv * rules.pv_reserve + wind * rules.wind_reserve
+        work[_DC_SPARE, i], work[_NEED, i] = dc_spare, ac_load - (pv + wind - on_dc)
+        if not is_brief:
+            work[SOLAR, i] += pv
+            work[_RESERVE, i] = load_reserve + pv * rules.pv_reserve + wind * rules.wind_reserve
         work[_CAN_IN, i], work[_CAN_OUT, i] = can_in, can_out
         # What the DC side gives the AC bus with the battery emptying, and with it filling.
         work[_MOST, i] = _to_ac(dc_spare + can_out, converter, eta, per_eta)
@@ -111,12 +114,12 @@ def _tank_range(tank: float, drain: float, rules: DispatchRules) -> tuple[float,
 @_inlined
 def _commit(work: Floats, series: Series, rules: DispatchRules, hour: int) -> None:
     """Start the generator if all else leaves load or reserve uncovered."""
-    ac_load, drain, can_buy = series.ac_load[hour], series.tank_drain[hour], series.can_buy[hour]
+    drain, can_buy = series.tank_drain[hour], series.can_buy[hour]
     set_point = 0.0 if can_buy > 0 else rules.set_point
     for i in range(LANES):
         rated, cycling = work[GENERATOR, i], work[CYCLING, i]
         must, may = _tank_range(work[TANK, i], drain, rules)
-        need = ac_load - work[_ON_AC, i]
+        need = work[_NEED, i]
         deficit = need + must - work[_MOST, i] - can_buy
         lacking = deficit + work[_RESERVE, i]
         to_set_point = cycling * work[RUNNING, i] * (set_point * work[USABLE, i] - work[STORED, i])
@@ -183,7 +186,7 @@ def _trade_to_orders(work: Floats, series: Series, rules: DispatchRules, hour: i
 
 
 @_inlined
-def _settle(work: Floats, rules: DispatchRules) -> None:
+def _settle(work: Floats, rules: DispatchRules, is_brief: bool) -> None:
     """Put the rest through the converter and balance the DC bus with the battery. What is left is spilled or unmet."""
     eta, per_eta = rules.converter_efficiency, 1 / rules.converter_efficiency
     per_discharge = 1 / rules.discharge_efficiency
@@ -198,30 +201,46 @@ def _settle(work: Floats, rules: DispatchRules) -> None:
         unmet = max(ac_short, 0.0) + max(dc_short, 0.0)
         stored = work[STORED, i] + charge * rules.charge_efficiency - discharge * per_discharge
         work[STORED, i] = _clamp(stored, 0.0, work[USABLE, i])
-        work[LOSS, i] += drawn - converted
-        work[CHARGE, i] += charge
-        work[DISCHARGE, i] += discharge
-        work[SPILLED, i] += unmet - ac_short - dc_short
         work[UNMET, i] += unmet
-        work[SHORTAGE, i] += max(unmet, work[_SHORT, i])
+        if not is_brief:
+            work[LOSS, i] += drawn - converted
+            work[CHARGE, i] += charge
+            work[DISCHARGE, i] += discharge
+            work[SPILLED, i] += unmet - ac_short - dc_short
+            work[SHORTAGE, i] += max(unmet, work[_SHORT, i])
 
 
 @_compiled
 def run_hours(
-    table: Floats, series: Series, rules: DispatchRules, first: int, orders: Floats, trace: Floats, meter: Floats
+    table: Floats,
+    series: Series,
+    rules: DispatchRules,
+    first: int,
+    orders: Floats,
+    trace: Floats,
+    meter: Floats,
+    is_brief: bool,
 ) -> None:
     """Step the lanes of `table` (ROWS × LANES) from hour `first` to the year's end, in place.
 
-    The other three may be empty. `orders` is hours × ORDERS × LANES. Each row of `trace` gets lane 0 as it stands after
-    that hour, with the flows of that hour alone. `meter`, METERED × hours × LANES, gets those sums as they run.
+    `orders`, `trace` and `meter` may be empty. `orders` is hours × ORDERS × LANES. Each row of `trace` gets lane 0 as
+    it stands after that hour, with the flows of that hour alone. `meter`, METERED × hours × LANES, gets those sums as
+    they run.
     """
     work = np.zeros((_WORK_ROWS, LANES))  # a shape known at compile time shows that the rows do not overlap
     for row in range(ROWS):
         for i in range(LANES):
             work[row, i] = table[row, i]
+    has_generator = False
+    for i in range(LANES):
+        has_generator |= work[GENERATOR, i] > 0
     for hour in range(first, len(series.pv)):
-        _offer(work, series, rules, hour)
-        _commit(work, series, rules, hour)
+        # A step is given `is_brief` as a constant, so that its loop is compiled without what it leaves out.
+        if is_brief and not has_generator:
+            _offer(work, series, rules, hour, True)
+        else:
+            _offer(work, series, rules, hour, False)
+            _commit(work, series, rules, hour)
         # Most runs have no deferrable load or no grid, and skip that step.
         if rules.tank_rate > 0 or series.tank_drain[hour] > 0:
             _defer(work, series, rules, hour)
@@ -229,7 +248,10 @@ def run_hours(
             _trade_to_orders(work, series, rules, hour, orders)
         elif series.can_buy[hour] > 0 or series.can_sell[hour] > 0:
             _trade(work, series, rules, hour)
-        _settle(work, rules)
+        if is_brief:
+            _settle(work, rules, True)
+        else:
+            _settle(work, rules, False)
         for kept in range(len(meter)):
             for i in range(LANES):
                 meter[kept, hour, i] = work[METERED[kept], i]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -47,15 +47,20 @@ class Operation:
         """Each hour of one design."""
         return trace_year(self.series, self.rules, sizes, self._orders(sizes))
 
-    def totals(self, sizes: PlantSizes) -> Flows:
+    def totals(self, sizes: PlantSizes, *, is_brief: bool = False) -> Flows:
+        run = partial(run_years, self.series, self.rules, is_brief=is_brief)
         if self.control is None:
-            return run_years(self.series, self.rules, sizes)
-        return Flows.joined([run_years(self.series, self.rules, b, self._orders(b)) for b in _blocks(sizes)])
+            return run(sizes)
+        return Flows.joined([run(block, self._orders(block)) for block in _blocks(sizes)])
+
+    @property
+    def bills_by_totals(self) -> bool:
+        return self.tariff is None or self.tariff.is_flat
 
     def outcomes(self, sizes: PlantSizes) -> Outcomes:
-        if self.tariff is None or self.tariff.is_flat:
-            return self._outcomes(sizes, self.totals(sizes), None)
-        each = [self._outcomes(block, *self.billed(block)) for block in _blocks(sizes)]
+        if self.bills_by_totals:
+            return self.outcomes_of(sizes, self.totals(sizes, is_brief=True))
+        each = [self.outcomes_of(block, *self.billed(block)) for block in _blocks(sizes)]
         return Outcomes(*np.concatenate(each, axis=1))
 
     def billed(self, sizes: PlantSizes) -> tuple[Flows, Bills]:
@@ -74,7 +79,8 @@ class Operation:
     def _orders(self, sizes: PlantSizes) -> Floats:
         return self.control.orders(sizes) if self.control else NO_ORDERS
 
-    def _outcomes(self, sizes: PlantSizes, flows: Flows, bills: Bills | None) -> Outcomes:
+    def outcomes_of(self, sizes: PlantSizes, flows: Flows, bills: Bills | None = None) -> Outcomes:
+        """It needs the `bills`, unless they go by the totals."""
         unmet = np.minimum(flows.unmet, self.load.kwh)
         used = self.load.kwh - unmet - flows.bought
         if self.tariff and bills is None:

@@ -1,7 +1,6 @@
 """Findings for a rule of thumb that buys twice what the simulated year needs. Importing this loads numba."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 
@@ -32,7 +31,7 @@ def oversizing_findings(site: Site, system: System, year: Simulation) -> Iterato
     operation = year.running.operation
 
     def years_with(**changes: object) -> Flows:
-        sizes = plant.sizes_for(site, topology, replace(parts, **changes))
+        sizes = plant.sizes_for(site, topology, parts._replace(**changes))
         return operation.totals(sizes)
 
     def finding(code: str, noun: str, bought: int, counts: Ints, flows: Flows) -> Iterator[Finding]:

@@ -1,7 +1,10 @@
 """A site's equipment as the dispatch sees it: two buses, a converter between them, and what feeds each."""
 
-from dataclasses import dataclass
-from typing import Any
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
 
 from roofplan.energy.dispatch.kernel import DispatchRules, Series
 from roofplan.energy.dispatch.loads import HourlyLoad
@@ -19,8 +22,7 @@ from roofplan.system.model import System
 from roofplan.topology.model import Topology
 
 
-@dataclass(frozen=True, eq=False)
-class Parts:
+class Parts(NamedTuple):
     """How many of each part one design has, or many designs as arrays."""
 
     array: Any = 0
@@ -148,38 +150,32 @@ def sizes_for(site: Site, topology: Topology, parts: Parts) -> PlantSizes:
     )
 
 
-def summed_up(
-    site: Site, parts: Parts, flows: Flows, which: int | slice, *, load_kwh: float, wind_kwh: float
-) -> Simulation:
-    """One design's year, from the part of `flows` that holds it. `wind_kwh` is one turbine's."""
+def summed_up(site: Site, parts: Parts, flows: Flows, *, load_kwh: float, wind_kwh: float) -> list[Simulation]:
+    """Each design's year, from its totals. `wind_kwh` is one turbine's."""
     battery = site.battery or Battery()
     generator = site.generator or Generator()
-
-    def total(flow: Floats) -> float:
-        return float(flow[which] if isinstance(which, int) else flow[which].sum())
-
-    hours = total(flows.generator_hours)
-    generated = total(flows.generator)
-    bank = parts.batteries * battery.kwh
-    throughput = total(flows.discharge) / battery.efficiency**0.5
-    lifetime_throughput = battery.cycles * bank * battery.depth_of_discharge if battery.cycles else None
-    return Simulation(
-        load_kwh=load_kwh,
-        unmet_kwh=min(total(flows.unmet), load_kwh),
-        shortage_kwh=total(flows.shortage),
-        spilled_kwh=total(flows.spilled),
-        bought_kwh=total(flows.bought),
-        sold_kwh=total(flows.sold),
-        pv_kwh=total(flows.pv),
-        wind_kwh=wind_kwh * parts.turbines,
-        generator_kwh=generated,
-        generator_hours=hours,
-        fuel_litres=fuel_litres(site, parts.generators * generator_kw(site), hours, generated),
-        generator_life_years=_life(generator.life, generator.life_hours, hours),
-        battery_kwh=bank,
-        battery_throughput_kwh=throughput,
-        battery_life_years=_life(battery.life, lifetime_throughput, throughput),
-    )
+    hours = flows.generator_hours
+    bank = np.full_like(hours, parts.batteries * battery.kwh)
+    throughput = flows.discharge / battery.efficiency**0.5
+    lifetime_throughput = (battery.cycles or 0) * bank * battery.depth_of_discharge
+    figures = {
+        "unmet_kwh": np.minimum(flows.unmet, load_kwh),
+        "shortage_kwh": flows.shortage,
+        "spilled_kwh": flows.spilled,
+        "bought_kwh": flows.bought,
+        "sold_kwh": flows.sold,
+        "pv_kwh": flows.pv,
+        "wind_kwh": np.full_like(hours, wind_kwh * parts.turbines),
+        "generator_kwh": flows.generator,
+        "generator_hours": hours,
+        "fuel_litres": fuel_litres(site, parts.generators * generator_kw(site), hours, flows.generator),
+        "generator_life_years": _lives(generator.life, generator.life_hours or 0, hours),
+        "battery_kwh": bank,
+        "battery_throughput_kwh": throughput,
+        "battery_life_years": _lives(battery.life, lifetime_throughput, throughput),
+    }
+    rows = zip(*(column.tolist() for column in figures.values()), strict=True)
+    return [Simulation(load_kwh, **dict(zip(figures, row, strict=True))) for row in rows]
 
 
 def fuel_litres(site: Site, rated_kw: Any, hours: Any, generated_kwh: Any) -> Any:
@@ -187,6 +183,9 @@ def fuel_litres(site: Site, rated_kw: Any, hours: Any, generated_kwh: Any) -> An
     return generator.fuel_intercept * rated_kw * hours + generator.fuel_slope * generated_kwh
 
 
-def _life(calendar_years: float | None, endurance: float | None, yearly_use: float) -> float | None:
-    worn_out = endurance / yearly_use if endurance and yearly_use > 1e-6 else None
-    return min((years for years in (calendar_years, worn_out) if years is not None), default=None)
+def _lives(calendar_years: float | None, endurance: Floats | float, yearly_use: Floats) -> NDArray[np.object_]:
+    """None where nothing ends it. An `endurance` of 0 is one that is not known."""
+    wears = (endurance > 0) & (yearly_use > 1e-6)
+    worn_out = np.divide(endurance, yearly_use, out=np.full_like(yearly_use, math.inf), where=wears)
+    years = np.minimum(worn_out, calendar_years or math.inf)
+    return np.where(np.isfinite(years), years, np.array(None))

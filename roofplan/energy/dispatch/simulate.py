@@ -38,7 +38,7 @@ def simulate(site: Site, system: System, production: Production | None, weather:
     load, wind = operation.load, operation.series.wind
     running = RunningPlant(operation, plant.sizes_for(site, topology, parts))
     flows = operation.trace(running.sizes)
-    year = plant.summed_up(site, parts, flows, slice(None), load_kwh=load.kwh, wind_kwh=float(wind.sum()))
+    (year,) = plant.summed_up(site, parts, flows.summed(), load_kwh=load.kwh, wind_kwh=float(wind.sum()))
     hours = _hours(site, flows, load, wind * parts.turbines, year.battery_kwh)
     year = replace(year, hours=hours, running=running, direct_kwh=_direct_kwh(running, flows))
     return replace(

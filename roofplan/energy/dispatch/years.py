@@ -67,6 +67,11 @@ class Flows:
     passes: float
     """Years stepped for each design, on average, to find the year that repeats."""
 
+    def summed(self) -> "Flows":
+        """One design's hours as its year."""
+        sums = {name: flow.sum(keepdims=True) for name, flow in vars(self).items() if name not in ("stored", "passes")}
+        return Flows(**sums, stored=self.stored[-1:], passes=self.passes)
+
     @classmethod
     def joined(cls, blocks: list[Self]) -> Self:
         names = [field.name for field in fields(cls) if field.name != "passes"]
@@ -74,9 +79,16 @@ class Flows:
         return cls(**flows, passes=float(np.mean([block.passes for block in blocks])))
 
 
-def run_years(series: Series, rules: DispatchRules, sizes: PlantSizes, orders: Floats = NO_ORDERS) -> Flows:
-    """The totals of each design's repeating year. `orders` are for one block of lanes at most."""
-    _, ends, passes = _repeating(_Stepper.of(series, rules, orders), sizes)
+def run_years(
+    series: Series, rules: DispatchRules, sizes: PlantSizes, orders: Floats = NO_ORDERS, *, is_brief: bool = False
+) -> Flows:
+    """The totals of each design's repeating year. `orders` are for one block of lanes at most.
+
+    A brief run takes as little as half the time, and gives NaN for `kernel.DETAILS`.
+    """
+    _, ends, passes = _repeating(_Stepper.of(series, rules, orders, is_brief=is_brief), sizes)
+    if is_brief:
+        ends[list(kernel.DETAILS)] = np.nan
     return _flows(ends, passes)
 
 
@@ -104,13 +116,14 @@ class _Stepper:
     series: Series
     rules: DispatchRules
     orders: Floats
+    is_brief: bool
 
     @classmethod
-    def of(cls, series: Series, rules: DispatchRules, orders: Floats) -> Self:
-        return cls(_regular(series), DispatchRules(*map(float, rules)), orders)
+    def of(cls, series: Series, rules: DispatchRules, orders: Floats, *, is_brief: bool = False) -> Self:
+        return cls(_regular(series), DispatchRules(*map(float, rules)), orders, is_brief)
 
     def run(self, block: Floats, first: int = 0, *, trace: Floats = _NO_TRACE, meter: Floats = _NO_METER) -> None:
-        kernel.run_hours(block, self.series, self.rules, first, self.orders, trace, meter)
+        kernel.run_hours(block, self.series, self.rules, first, self.orders, trace, meter, self.is_brief)
 
     def stepped(self, table: Floats, first: int = 0) -> Floats:
         blocks = _blocks(table)
@@ -154,7 +167,7 @@ def _repeating(stepper: _Stepper, sizes: PlantSizes) -> tuple[Floats, Floats, fl
 
 
 def _blocks(table: Floats) -> Floats:
-    padded = np.pad(table, ((0, 0), (0, -table.shape[1] % LANES)))
+    padded = np.hstack([table, np.zeros((ROWS, -table.shape[1] % LANES))])
     return padded.reshape(ROWS, padded.shape[1] // LANES, LANES).transpose(1, 0, 2).copy()
 
 

@@ -31,6 +31,7 @@ class Builder:
     space: Space
     load: HourlyLoad
     _systems: dict[Design, System | str] = field(default_factory=dict)
+    _faults: dict[System, str | None] = field(default_factory=dict)
 
     def with_inverters(self, design: Design) -> list[Design]:
         """The design with each count that is worth trying, where it leaves a count of inverters open."""
@@ -42,22 +43,22 @@ class Builder:
         of_battery = [design.battery_inverters]
         if design.battery_inverters == FEWEST and self.topology.is_ac_coupled and self.topology.battery_inverter.power:
             of_battery = _few_between(fewest.battery_inverters.count, self._most_useful_of_battery(design, fewest))
+        if (inverters[0], of_battery[0]) != (design.inverters, design.battery_inverters):
+            # The counts that the sizing came to need no second sizing.
+            as_counted = design._replace(inverters=inverters[0], battery_inverters=of_battery[0])
+            self._systems.setdefault(self._sharing(as_counted), fewest)
         return [
             design._replace(inverters=count, battery_inverters=other) for count in inverters for other in of_battery
         ]
 
     def build(self, design: Design) -> System | str:
-        """The system, or why it cannot be built."""
+        """The system that serves for it, which may differ from it in `OWN_COUNTS`; or why it cannot be built."""
         system = self._plain_fault(design) or self._system(design)
         if isinstance(system, str):
             return system
-        if design.batteries and not self.topology.on_grid and (fault := self._load_fault(system)):
-            return fault
-        if error := next((finding for finding in system.findings if finding.severity == "error"), None):
-            return f"{error.message} {error.remedy}".strip()
-        if system.idle_devices:
-            return "An inverter would stand idle, with no string and no share of the load."
-        return replace(system, batteries=design.batteries, battery_kwh=design.batteries * self._battery.kwh)
+        if system not in self._faults:
+            self._faults[system] = self._fault(system)
+        return self._faults[system] or system
 
     def changes(self, design: Design) -> Changes:
         """The keys that state a design. The fewest inverters that take the strings are left to the plan to count."""
@@ -91,12 +92,25 @@ class Builder:
             "battery_inverter.count": None if design.battery_inverters == FEWEST else design.battery_inverters,
         }
 
-    def _system(self, design: Design) -> System | str:
-        """The other parts seldom depend on the size of the bank, so a system with one string of it serves for all."""
+    def _sharing(self, design: Design) -> Design:
+        """The design whose system serves for this one too.
+
+        The other parts seldom depend on the size of the bank, so one string of it stands for any. So does one turbine
+        where it needs no inverter of its own, and one generator where a battery carries the peak.
+        """
         topology = self.topology
-        sets_a_rating = topology.is_ac_coupled and not topology.battery_inverter.power
-        batteries = design.batteries if sets_a_rating else min(design.batteries, topology.bus.batteries_in_series)
-        key = design._replace(batteries=batteries, strategy=self.space.strategies[0])
+        array, modules, batteries, turbines, generators, inverters, battery_inverters, _ = design
+        if not topology.on_grid:
+            turbines = min(turbines, 1)
+        if batteries:
+            generators = min(generators, 1)
+        if not topology.is_ac_coupled or topology.battery_inverter.power:
+            batteries = min(batteries, topology.bus.batteries_in_series)
+        strategy = self.space.strategies[0]
+        return Design(array, modules, batteries, turbines, generators, inverters, battery_inverters, strategy)
+
+    def _system(self, design: Design) -> System | str:
+        key = self._sharing(design)
         if key not in self._systems:
             self._systems[key] = self._built(key)
         return self._systems[key]
@@ -149,6 +163,15 @@ class Builder:
         peak_w = self.peak_va * (site.load.power_factor if site.load else 1)
         if bank_w * topology.battery_inverter.efficiency + generators_w < peak_w:
             return f"At battery.discharge_rate the bank cannot carry the peak load of {peak_w:,.0f} W."
+        return None
+
+    def _fault(self, system: System) -> str | None:
+        if system.batteries and not self.topology.on_grid and (fault := self._load_fault(system)):
+            return fault
+        if error := next((finding for finding in system.findings if finding.severity == "error"), None):
+            return f"{error.message} {error.remedy}".strip()
+        if system.idle_devices:
+            return "An inverter would stand idle, with no string and no share of the load."
         return None
 
     def _load_fault(self, system: System) -> str | None:

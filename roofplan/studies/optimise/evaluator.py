@@ -1,9 +1,9 @@
 """Building, simulating and costing designs, each once."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cache, cached_property
-from itertools import groupby
+from itertools import compress, groupby
 
 import numpy as np
 
@@ -12,13 +12,15 @@ from roofplan.energy.dispatch import plant
 from roofplan.energy.dispatch.ages import Ages
 from roofplan.energy.dispatch.loads import HourlyLoad
 from roofplan.energy.dispatch.operation import Operation
-from roofplan.energy.dispatch.years import UNLIMITED, PlantSizes
+from roofplan.energy.dispatch.years import UNLIMITED, Flows, PlantSizes
+from roofplan.energy.outcomes import Outcomes
 from roofplan.site.findings import Progress, no_progress
 from roofplan.site.frame import Floats
 from roofplan.site.model import Site
 from roofplan.site.tables.cost import CostSettings
 from roofplan.studies.optimise.builder import Builder
-from roofplan.studies.optimise.space import Design, Space
+from roofplan.studies.optimise.pricing import Pricer
+from roofplan.studies.optimise.space import OWN_COUNTS, Design, Space
 from roofplan.studies.optimise.trials import Trial
 from roofplan.system.model import System
 from roofplan.topology.model import Topology
@@ -41,6 +43,8 @@ class Evaluator:
     tried: dict[Design, Trial] = field(default_factory=dict)
     refused: dict[Design, str] = field(default_factory=dict)
     """Why each of these cannot be built."""
+    aged_years: int = 0
+    """How many years were simulated beside each design's first."""
 
     @property
     def site(self) -> Site:
@@ -80,6 +84,10 @@ class Evaluator:
         """A search comes upon most designs several times."""
         return cache(self.builder.with_inverters)
 
+    @cached_property
+    def _pricer(self) -> Pricer:
+        return Pricer(self.site)
+
     def _buildable(self, designs: list[Design]) -> dict[Design, System]:
         systems = {}
         for design in designs:
@@ -93,42 +101,58 @@ class Evaluator:
     def _simulate(self, systems: dict[Design, System]) -> None:
         if not systems:
             return
-        site, topology = self.site, self.topology
-        first = next(iter(systems))
-        each = [self._parts(design, system) for design, system in systems.items()]
-        as_arrays = plant.Parts(*np.array([list(vars(parts).values()) for parts in each], dtype=float).T)
-        sizes = plant.sizes_for(site, topology, as_arrays)
-        pv_kw = self.space.arrays[first.array].kw if self.space.arrays else [0 * kw for kw in self.turbine_kw]
-        has_battery = bool(first.batteries)
-        years = [
-            Operation(
-                site,
-                topology,
-                self.load,
-                plant.series_for(site, topology, self.load, *made, has_battery=has_battery),
-                has_battery,
-            )
-            for made in zip(pv_kw, self.turbine_kw, strict=True)
-        ]
-        flows = [operation.totals(sizes) for operation in years]
-        load_kwh = self.load.kwh
-        wind_kwh = float(years[0].series.wind.sum())
+        site, load_kwh = self.site, self.load.kwh
+        parts = self._parts(systems)
+        sizes = plant.sizes_for(site, self.topology, parts)
+        operations = self._operations(*_hours(next(iter(systems))))
+        flows = [operation.totals(sizes) for operation in operations]
+        wind_kwh = float(operations[0].series.wind.sum())
+        years = plant.summed_up(site, parts, flows[0], load_kwh=load_kwh, wind_kwh=wind_kwh)
         shortages = np.maximum(flows[0].shortage, np.mean([year.shortage for year in flows], axis=0)) / load_kwh
-        near = np.flatnonzero(shortages <= self.most_shortage_priced)
-        ages = Ages.spanning(years[0], array_shares(site, site.cost or CostSettings()))
-        aged = ages.simulate(years[0], PlantSizes(*sizes.table[:, near])) if len(near) else []
-        lives = dict(zip(near.tolist(), aged, strict=True))
-        for index, (design, system) in enumerate(systems.items()):
-            year = plant.summed_up(site, each[index], flows[0], index, load_kwh=load_kwh, wind_kwh=wind_kwh)
-            self.tried[design] = Trial(design, site, system, year, float(shortages[index]), lives.get(index))
+        trials = [
+            Trial(design, site, system, year, shortage)
+            for (design, system), year, shortage in zip(systems.items(), years, shortages.tolist(), strict=True)
+        ]
+        self._price(trials, operations[0], sizes, flows[0])
+        self.tried.update(zip(systems, trials, strict=True))
 
-    def _parts(self, design: Design, system: System) -> plant.Parts:
+    def _price(self, trials: list[Trial], operation: Operation, sizes: PlantSizes, flows: Flows) -> None:
+        """Those that are near enough to the limit, each through all the years of its life."""
+        is_near = np.array([trial.shortage for trial in trials]) <= self.most_shortage_priced
+        if not (near := list(compress(trials, is_near))):
+            return
+        as_new = None
+        if operation.bills_by_totals:
+            as_new = Outcomes(*(each[is_near] for each in operation.outcomes_of(sizes, flows)))
+        ages = Ages.spanning(operation, array_shares(self.site, self.site.cost or CostSettings()))
+        aged = ages.simulate(operation, PlantSizes(*sizes.table[:, is_near]), as_new)
+        self.aged_years += aged.years_run
+        for trial, price in zip(near, self._pricer.prices(near, aged), strict=True):
+            trial.priced = price
+
+    def _operations(self, array: int, has_battery: bool) -> list[Operation]:
+        """One for each year of weather."""
+        site, topology, load = self.site, self.topology, self.load
+        pv_kw = self.space.arrays[array].kw if self.space.arrays else [0 * kw for kw in self.turbine_kw]
+        each = zip(pv_kw, self.turbine_kw, strict=True)
+        years = (plant.series_for(site, topology, load, *made, has_battery=has_battery) for made in each)
+        return [Operation(site, topology, load, series, has_battery) for series in years]
+
+    def _parts(self, systems: dict[Design, System]) -> plant.Parts:
+        """As arrays."""
+        one_of_each = {system: design for design, system in systems.items()}
+        rows = {system: self._shared_parts(design, system) for system, design in one_of_each.items()}
+        shared = plant.Parts(*np.array([rows[system] for system in systems.values()], dtype=float).T)
+        own = {name: np.array([getattr(design, name) for design in systems]) for name in OWN_COUNTS}
+        return shared._replace(
+            **own, cycle_charging=np.array([design.strategy == "cycle-charging" for design in systems])
+        )
+
+    def _shared_parts(self, design: Design, system: System) -> plant.Parts:
         placed = self.space.arrays[design.array].placed(design.modules) if design.modules else None
-        return replace(
-            plant.parts_of(self.site, system),
+        return plant.parts_of(self.site, system)._replace(
             array=placed.worth if placed else 0,
             array_limit_kw=UNLIMITED if self.topology.array_feeds_battery_bus else system.inverters_w / 1000,
-            cycle_charging=design.strategy == "cycle-charging",
         )
 
 

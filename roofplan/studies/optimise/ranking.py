@@ -91,15 +91,8 @@ def rank_designs(site: Site, weather: WeatherYear, *, progress: Progress = no_pr
         try_all(evaluator)
     else:
         close_in(evaluator, limits)
-    near = [trial for trial in evaluator.tried.values() if trial.aged]
-    ranks = {}
-    for done, trial in enumerate(near):
-        if done % 100 == 0:
-            progress("Costing designs", done, len(near))
-        ranks[trial] = rank(trial)
-    return Ranking(
-        evaluator, limits, is_exhaustive, common, tuple(sorted(near, key=ranks.__getitem__)), tuple(assumptions)
-    )
+    priced = sorted((trial for trial in evaluator.tried.values() if trial.priced), key=rank)
+    return Ranking(evaluator, limits, is_exhaustive, common, tuple(priced), tuple(assumptions))
 
 
 def _evaluator(site: Site, weather: WeatherYear, progress: Progress) -> Evaluator:

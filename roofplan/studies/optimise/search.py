@@ -22,9 +22,9 @@ class Limits:
     renewable_share: float = 0.0
 
     def allow(self, trial: Trial) -> bool:
-        return bool(
-            trial.shortage <= self.shortage + _DUST and trial.year.renewable_share >= self.renewable_share - _DUST
-        )
+        if trial.shortage > self.shortage + _DUST:
+            return False
+        return not self.renewable_share or trial.year.renewable_share >= self.renewable_share - _DUST
 
 
 def rank(trial: Trial) -> tuple[float, float, Design]:
@@ -70,8 +70,10 @@ def _thinned(axis: Ints, points: int) -> Ints:
 
 
 def _best(trials: Iterable[Trial], limits: Limits, kind: str | None) -> Trial | None:
-    allowed = (trial for trial in trials if limits.allow(trial) and kind in (None, trial.design.kind))
-    return min(allowed, key=rank, default=None)
+    allowed = [trial for trial in trials if limits.allow(trial) and (kind is None or trial.design.kind == kind)]
+    least = min((trial.price.net_present for trial in allowed), default=0)
+    # Ranking is slow, and only those within rounding of the least can come first.
+    return min((trial for trial in allowed if trial.price.net_present <= least + 1), key=rank, default=None)
 
 
 def _descend(evaluator: Evaluator, best: Trial, limits: Limits, *, stride: float, across_arrays: bool) -> None:

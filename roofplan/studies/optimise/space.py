@@ -3,7 +3,8 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import product
+from functools import cache
+from itertools import compress, product
 from typing import NamedTuple, get_args
 
 import numpy as np
@@ -22,6 +23,8 @@ from roofplan.studies.optimise.arrays import Array
 from roofplan.topology.model import Topology
 
 COUNTED = ("modules", "batteries", "turbines", "generators", "inverters", "battery_inverters")
+OWN_COUNTS = ("batteries", "turbines", "generators")
+"""Designs that differ only in how many of these they have may share one sizing."""
 FEWEST = -1
 """In place of a count of inverters: from as many as the load and the strings need."""
 
@@ -48,8 +51,12 @@ class Design(NamedTuple):
 
     @property
     def kind(self) -> str:
-        parts = {"PV": self.modules, "wind": self.turbines, "generator": self.generators, "battery": self.batteries}
-        return " + ".join(name for name, count in parts.items() if count)
+        return _kind(self.modules > 0, self.turbines > 0, self.generators > 0, self.batteries > 0)
+
+
+@cache
+def _kind(*has: bool) -> str:
+    return " + ".join(compress(("PV", "wind", "generator", "battery"), has))
 
 
 @dataclass(frozen=True, eq=False)
