@@ -171,3 +171,18 @@ def test_a_batch_gives_each_design_what_it_gets_alone():
     for index in (0, 33, 69):
         alone = traced(hours, {"min_load": 0.3}, **{name: values[index] for name, values in sizes.items()})
         assert (batch.generator[index], batch.unmet[index]) == pytest.approx((alone.generator.sum(), alone.unmet.sum()))
+
+
+@pytest.mark.parametrize("generator", [0, 1.5])
+def test_a_brief_run_has_the_flows_that_are_billed_and_claims_no_others(generator):
+    load, pv, grid = np.random.default_rng(0).uniform(0, 2, (3, 500))
+    hours = series(load, pv=pv, wind=pv[::-1], tank_drain=0.1, load_reserve=0.2, can_buy=grid.round() / 4)
+    rules = DispatchRules(wind_on_dc=0, converter_efficiency=0.9, pv_reserve=0.3, tank_size=2, tank_rate=1)
+    sizes = PlantSizes(pv=np.array([0.3, 1]), wind=0.1, usable_kwh=3, generator=np.array([0, generator]))
+    whole, brief = (run_years(hours, rules, sizes, is_brief=is_brief) for is_brief in (False, True))
+    assert whole.unmet[0] > 0 and whole.bought.all() and whole.generator.any() == bool(generator)
+    for name in ("unmet", "bought", "sold", "deferrable", "generator", "generator_hours"):
+        assert getattr(brief, name).tolist() == getattr(whole, name).tolist()
+    assert np.isnan(
+        [brief.shortage, brief.spilled, brief.charge, brief.discharge, brief.converter_loss, brief.pv]
+    ).all()
