@@ -17,6 +17,7 @@ from roofplan.costing.discounting import (
     internal_rate,
     real_rate,
 )
+from roofplan.costing.per_design import column
 from tests.costing.cost_support import cost_of
 
 
@@ -126,3 +127,10 @@ def test_the_flows_and_the_yearly_table_agree_with_a_plain_loop(life, rate, year
 def test_internal_rate(amounts, rate):
     found = internal_rate(np.arange(float(len(amounts))), np.array(amounts, dtype=float))
     assert found == (rate and approx(rate, abs=5e-5))
+
+
+def test_a_part_s_worth_is_the_same_to_the_last_bit_in_any_company():
+    """Or designs that cost the same would be ranked by chance, and not by their reliability."""
+    lives = [*np.linspace(0.3, 9, 40).tolist(), 25, 60, math.inf]
+    together = owning(column(lives), 0.05, 25).present()
+    assert together[:, 0].tolist() == [owning(life, 0.05, 25).present() for life in lives]

@@ -61,11 +61,3 @@ def test_each_design_has_the_figures_of_its_own_plan(tables, designs):
         planned = (cost.net_present_with_grid, cost.net_present, cost.capital, cost.per_kwh_with_grid)
         assert trial.price == pytest.approx(planned, rel=1e-9)
         assert trial.system.counts == plan.system.counts
-
-
-def test_a_design_s_price_is_the_same_to_the_last_bit_in_any_company():
-    """Or designs that cost the same would be ranked by chance, and not by their reliability."""
-    _, together = ranked(OFF_GRID)
-    one = AXES | {"modules": [14], "batteries": [12], "turbines": [2], "generators": [1]}
-    (alone,) = ranked(OFF_GRID | {"optimise": one})[1].priced
-    assert together.evaluator.tried[alone.design].price == alone.price
