@@ -56,8 +56,8 @@ class Group:
 
     def leads_reach(self, first: int, second: int) -> bool:
         """Whether two modules plug together with no jumper."""
-        u, v, z, half_u, half_v, run = self._rows[first]
-        other_u, other_v, other_z, other_half_u, other_half_v, other_run = self._rows[second]
+        u, v, z, half_u, half_v, run = self._rows[first].tolist()
+        other_u, other_v, other_z, other_half_u, other_half_v, other_run = self._rows[second].tolist()
         along, across = abs(u - other_u), abs(v - other_v)
         gap_u, gap_v = along - half_u - other_half_u, across - half_v - other_half_v
         in_a_run = run == other_run and abs(first - second) == 1
@@ -80,10 +80,8 @@ class Group:
         return self.leads_reach(narrowest, narrowest + 2)
 
     @cached_property
-    def _rows(self) -> list[tuple[float, ...]]:
-        """Tuples of numbers, unlike lists, are no burden on the garbage collector."""
-        columns = np.column_stack([self.points, self.heights, self.halves, self.runs]).T
-        return list(zip(*columns.tolist(), strict=True))
+    def _rows(self) -> Floats:
+        return np.column_stack([self.points, self.heights, self.halves, self.runs])
 
 
 def row_axes(corners: Floats) -> Floats:

@@ -16,6 +16,7 @@ _WIDEST_ROW_GAP = 1.25  # of the usual gap, where rows slide
 # How far along the row a string may step as it turns into the next: a module, or this share of the way across.
 _SIDESTEP_MODULES, _SIDESTEP_SHARE = 1.05, 0.7
 _DETOUR = 3  # how much longer a jumper is taken to be when a courtyard or a path is in its way
+_NEIGHBOURS_KEPT = 1000  # a search moves on, and the garbage collector would go through all that it left behind
 
 
 @dataclass(eq=False)
@@ -84,6 +85,8 @@ class Lines:
     def neighbours(self, line: Line, place: int) -> list[tuple[Facing, int]]:
         """In each facing line, the places that a string may turn into from this one."""
         if (line, place) not in self._neighbours:
+            if len(self._neighbours) > _NEIGHBOURS_KEPT:
+                self._neighbours.clear()
             u = line.us[place]
             found = []
             for facing in line.facing:

@@ -90,7 +90,8 @@ class Search:
         self._furthest = placed
         self._queue = [entry for entry in self._queue if entry[2] >= placed - _FURTHEST_BACK]
         heapq.heapify(self._queue)
-        self._seen.pop(placed - _FURTHEST_BACK - 1, None)
+        for kept in (self._seen, self._followed):
+            kept.pop(placed - _FURTHEST_BACK - 1, None)
 
     def _is_worth(self, cost: float, placed: int) -> bool:
         costs = self._followed[placed]
