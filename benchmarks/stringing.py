@@ -10,7 +10,7 @@ import argparse
 import json
 import time
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -28,6 +28,7 @@ from roofplan.site.model import Site
 
 LEAST_SIMPLE, MOST_FAR_STEPS, LEAST_IN_ORDER = 0.8, 0.25, 0.8
 MOST_TIME_RATIO = 12
+TURNS = 11
 
 
 def row_by_row(group: Group, *, back_and_forth: bool) -> Ints:
@@ -91,8 +92,8 @@ def compare(path: Path, every: int) -> bool:
     )
 
 
-def seconds_to_wire(modules: int) -> float:
-    """On a flat roof that just holds them, with a courtyard and a plant room for every 500 modules."""
+def wiring_timer(modules: int) -> Callable[[], float]:
+    """The seconds to wire a flat roof that just holds them, with a courtyard and a plant room for every 500 modules."""
     side = (modules * 4.6) ** 0.5
 
     def box(x: float, y: float, size: float) -> list[list[float]]:
@@ -105,12 +106,13 @@ def seconds_to_wire(modules: int) -> float:
     site = build_site(raw, Path("site.toml"))
     system = design_system(site).system
     assert system.modules == modules
-    times = []
-    for _ in range(5):
+
+    def seconds() -> float:
         start = time.process_time()
         wire(site, system.topology, system.layout, system)
-        times.append(time.process_time() - start)
-    return min(times)
+        return time.process_time() - start
+
+    return seconds
 
 
 def main() -> None:
@@ -119,9 +121,12 @@ def main() -> None:
     parser.add_argument("--every", type=int, default=1, help="take only every Nth building")
     arguments = parser.parse_args()
     passed = [compare(path, arguments.every) for path in arguments.inputs]
-    small, large = seconds_to_wire(2000), seconds_to_wire(20_000)
-    print(f"2,000 modules: {small:.2f} s; 20,000: {large:.2f} s; ratio {large / small:.1f}")
-    raise SystemExit(not (all(passed) and large <= MOST_TIME_RATIO * small))
+    timers = wiring_timer(2000), wiring_timer(20_000)
+    # In turns, so that both meet the same drift in the machine's speed.
+    small, large = np.array([[timer() for timer in timers] for _ in range(TURNS)]).T
+    ratio = np.median(large / small)
+    print(f"2,000 modules: {np.median(small):.2f} s; 20,000: {np.median(large):.2f} s; median ratio {ratio:.1f}")
+    raise SystemExit(not (all(passed) and ratio <= MOST_TIME_RATIO))
 
 
 if __name__ == "__main__":
