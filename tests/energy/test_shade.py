@@ -7,7 +7,8 @@ from roofplan import lay_out
 from roofplan.energy.compiled import compiled
 from roofplan.energy.pv.light import SKY
 from roofplan.energy.pv.series_kernel import add_string
-from roofplan.energy.shade.fractions import shade_of, shaded_fractions
+from roofplan.energy.shade import shaded_fractions
+from roofplan.energy.shade.fractions import shade_of
 from roofplan.energy.shade.kernel import cast_shade
 from tests.support import rectangle
 from tests.weather_files import greensboro, greensboro_site
