@@ -52,8 +52,13 @@ function showPackage({ folder, files, stale, headline }) {
   const body = [
     html("p", null, headline),
     html("p", null, "The files are in ", html("b", null, folder), ":"),
-    html("ul", null, ordered.map((name) => html("li", null, link(name)))),
-    stale.length > 0 && html("p", null, `${stale.join(", ")} in that folder are from an earlier run, and may not match.`),
+    html(
+      "ul",
+      null,
+      ordered.map((name) => html("li", null, link(name))),
+    ),
+    stale.length > 0 &&
+      html("p", null, `${stale.join(", ")} in that folder are from an earlier run, and may not match.`),
   ];
   ask("The package is written", body, ["Close"]);
 }
@@ -72,7 +77,8 @@ async function settleConflict({ file }) {
     `Something else has changed ${file} in the same place as you have here, so it is not saved over. `,
     "The editor can keep your version as a copy beside it, and go on from the file as it is now.",
   );
-  if ((await ask(`${file} has changed on the disk`, body, ["Not now", "Keep both"])) === "Keep both") await act("settle");
+  if ((await ask(`${file} has changed on the disk`, body, ["Not now", "Keep both"])) === "Keep both")
+    await act("settle");
 }
 
 on("state", async () => {

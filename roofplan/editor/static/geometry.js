@@ -73,7 +73,8 @@ export function least(items, measure) {
 }
 
 /** For an SVG path. */
-export const pathOf = (lines, isClosed = true) => lines.map((line) => `M${line.join("L")}${isClosed ? "Z" : ""}`).join("");
+export const pathOf = (lines, isClosed = true) =>
+  lines.map((line) => `M${line.join("L")}${isClosed ? "Z" : ""}`).join("");
 
 /** A point through an SVG matrix, and the matrix that undoes it. */
 export const mapped = ([a, b, c, d, e, f], [x, y]) => [a * x + c * y + e, b * x + d * y + f];

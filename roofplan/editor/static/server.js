@@ -39,7 +39,11 @@ export async function look(address, query, options) {
   }
 }
 
-const posting = (body) => ({ method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) });
+const posting = (body) => ({
+  method: "POST",
+  headers: { "Content-Type": "application/json" },
+  body: JSON.stringify(body),
+});
 
 export const edit = (what) => change("edit", {}, posting(what));
 export const act = (action, query) => change(action, query, { method: "POST" });

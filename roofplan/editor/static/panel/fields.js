@@ -3,7 +3,13 @@
 import { classes, html, show } from "../dom.js";
 import { currentResults, isWithin, store } from "../store.js";
 
-const CHOICE_WORDS = { estimate: "estimate from the place", roof: "square to the roof", equator: "the equator", m: "metres", ft: "feet" };
+const CHOICE_WORDS = {
+  estimate: "estimate from the place",
+  roof: "square to the roof",
+  equator: "the equator",
+  m: "metres",
+  ft: "feet",
+};
 const inWords = (choice) => CHOICE_WORDS[choice] ?? choice;
 
 export class Fields {
@@ -18,13 +24,18 @@ export class Fields {
   show(fields) {
     if (String(fields.map(({ name }) => name)) !== String([...this.#rows.keys()])) {
       this.#rows = new Map(fields.map((field) => [field.name, this.#rows.get(field.name) ?? this.#row(field)]));
-      show(this.element, [...this.#rows.values()].map((row) => row.element));
+      show(
+        this.element,
+        [...this.#rows.values()].map((row) => row.element),
+      );
     }
     for (const field of fields) refresh(this.#rows.get(field.name), field);
   }
 
   #row({ name, label, choices }) {
-    const input = choices ? html("select", { name }) : html("input", { name, autocomplete: "off", spellcheck: "false" });
+    const input = choices
+      ? html("select", { name })
+      : html("input", { name, autocomplete: "off", spellcheck: "false" });
     const [unit, fault] = [html("em"), html("div", { class: "fault" })];
     const row = { element: html("label", null, html("span", null, label), input, unit, fault), input, unit, fault };
     input.addEventListener("input", () => (row.isTyping = !choices));
@@ -58,7 +69,9 @@ function refresh(row, field) {
 
 /** What is wrong with a key, and the remedy. */
 export function faultAt(key) {
-  const fault = [...store.faults, ...(currentResults()?.faults ?? [])].find(({ path }) => path?.length && isWithin(path, key));
+  const fault = [...store.faults, ...(currentResults()?.faults ?? [])].find(
+    ({ path }) => path?.length && isWithin(path, key),
+  );
   return fault ? `${fault.cause} ${fault.remedy}` : "";
 }
 
@@ -67,5 +80,8 @@ function showChoices(select, { choices, text, if_empty: ifEmpty }) {
   const labels = values.map((value) => (value ? inWords(value) : `(${inWords(ifEmpty)})`));
   select.classList.toggle("is-default", !text);
   if (String(labels) === String([...select.options].map((option) => option.text))) return;
-  show(select, values.map((value, index) => html("option", { value }, labels[index])));
+  show(
+    select,
+    values.map((value, index) => html("option", { value }, labels[index])),
+  );
 }

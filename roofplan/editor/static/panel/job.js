@@ -40,7 +40,10 @@ on("state faults results", () => {
   const { job } = store.state;
   for (const [name, { fields, notes }] of forms) {
     fields.show(job[name].fields);
-    show(notes, job[name].notes.map((note) => html("p", null, note)));
+    show(
+      notes,
+      job[name].notes.map((note) => html("p", null, note)),
+    );
   }
   for (const [table, search] of Object.entries(searches)) {
     search.show(job[table].part, faultAt([table, "part"]));

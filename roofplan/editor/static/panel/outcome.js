@@ -23,9 +23,11 @@ on("state layout results faults isWaiting isBusy", () => {
 function verdict() {
   const step = (headline, onclick) => ({ level: "info", headline: `Next: ${headline}`, onclick });
   const fault = store.faults[0] ?? currentResults()?.faults?.[0];
-  if (picture()?.has_scale === false && !roofs().length) return step("give the picture its scale.", () => chooseTool("scale"));
+  if (picture()?.has_scale === false && !roofs().length)
+    return step("give the picture its scale.", () => chooseTool("scale"));
   if (!roofs().length) return step("draw a roof.", () => chooseTool("roof"));
-  if (!store.state.has_place) return step("give the latitude and longitude, under Job.", () => goToField("location.latitude"));
+  if (!store.state.has_place)
+    return step("give the latitude and longitude, under Job.", () => goToField("location.latitude"));
   if (fault) return { level: "error", headline: fault.message, onclick: () => goToFault(fault) };
   return currentResults()?.verdict ?? store.layout?.verdict ?? { level: "info", headline: "Laying out…" };
 }
@@ -51,9 +53,17 @@ on("layout results faults isWaiting", () => {
   Object.assign(byId("finding-count"), { textContent: serious.length || "", className: serious[0]?.severity ?? "" });
   const remedies = currentResults()?.remedies ?? [];
   const assumptions = currentResults()?.assumptions ?? currentLayout()?.assumptions ?? [];
-  const list = (lines) => html("ul", null, lines.map((line) => html("li", null, line)));
+  const list = (lines) =>
+    html(
+      "ul",
+      null,
+      lines.map((line) => html("li", null, line)),
+    );
   const wasOpen = byId("findings").querySelector("details")?.open;
-  const assumed = [html("summary", null, `${assumptions.length} assumed values`), list(assumptions.map((pair) => pair.join(" = ")))];
+  const assumed = [
+    html("summary", null, `${assumptions.length} assumed values`),
+    list(assumptions.map((pair) => pair.join(" = "))),
+  ];
   show(
     byId("findings"),
     remedies.length > 0 && html("section", null, html("h2", null, "What would make it fit"), list(remedies)),
@@ -79,8 +89,10 @@ function findingRow({ severity, message, remedy, places }, index) {
 }
 
 on("shownFinding", () => {
-  byId("findings").querySelectorAll(".finding").forEach((row, index) => {
-    const isShown = row.classList.toggle("is-shown", index === store.shownFinding);
-    if (isShown && !row.matches(":hover")) row.scrollIntoView({ block: "nearest" });
-  });
+  byId("findings")
+    .querySelectorAll(".finding")
+    .forEach((row, index) => {
+      const isShown = row.classList.toggle("is-shown", index === store.shownFinding);
+      if (isShown && !row.matches(":hover")) row.scrollIntoView({ block: "nearest" });
+    });
 });

@@ -12,7 +12,12 @@ export class PartSearch {
 
   constructor(table) {
     this.table = table;
-    this.input = html("input", { type: "search", name: `${table}.part`, "aria-label": `Search for the ${table}`, autocomplete: "off" });
+    this.input = html("input", {
+      type: "search",
+      name: `${table}.part`,
+      "aria-label": `Search for the ${table}`,
+      autocomplete: "off",
+    });
     this.list = html("ul", { role: "listbox", hidden: true });
     [this.chosen, this.fault] = [html("p"), html("div", { class: "fault" })];
     this.element = html("div", { class: "part" }, this.chosen, this.fault, this.input, this.list);
@@ -47,9 +52,16 @@ export class PartSearch {
 
   #list() {
     const rows = this.#offers.map(({ name, facts }, index) =>
-      html("li", { role: "option", "aria-selected": `${index === this.#marked}`, onclick: () => this.#choose(name) }, name, html("small", null, facts)),
+      html(
+        "li",
+        { role: "option", "aria-selected": `${index === this.#marked}`, onclick: () => this.#choose(name) },
+        name,
+        html("small", null, facts),
+      ),
     );
-    const advice = this.#offers.length ? "Type a maker or a model to search the CEC table." : "None has all those words. Type its datasheet below.";
+    const advice = this.#offers.length
+      ? "Type a maker or a model to search the CEC table."
+      : "None has all those words. Type its datasheet below.";
     show(this.list, rows, (!this.input.value || !rows.length) && html("li", null, html("small", null, advice)));
     this.list.hidden = false;
     rows[this.#marked]?.scrollIntoView({ block: "nearest" });

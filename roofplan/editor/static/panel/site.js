@@ -36,7 +36,8 @@ on("faults results", () => inspected?.fields.show(inspected.rows));
 
 function headingOf({ path, name, source, form, roof_form: roofForm }) {
   const remove = button("Delete", () => edit({ edit: "delete", path }), { class: "link danger" });
-  const choice = ([key, label]) => button(label, () => edit({ edit: "form", path, form: key }), { "aria-pressed": `${key === roofForm}` });
+  const choice = ([key, label]) =>
+    button(label, () => edit({ edit: "form", path, form: key }), { "aria-pressed": `${key === roofForm}` });
   const consequence =
     form === "file"
       ? "Taking over writes all outlines from files into the site file, which then no longer follows them."
@@ -44,7 +45,12 @@ function headingOf({ path, name, source, form, roof_form: roofForm }) {
   return [
     html("h2", null, sentence(name), remove),
     source && html("p", null, `From ${source}. ${consequence}`),
-    source && html("div", { class: "buttons" }, button("Take over for editing", () => edit({ edit: "take-over", path }))),
+    source &&
+      html(
+        "div",
+        { class: "buttons" },
+        button("Take over for editing", () => edit({ edit: "take-over", path })),
+      ),
     roofForm && !source && html("div", { class: "segments" }, Object.entries(FORMS).map(choice)),
     TURNS[roofForm] && !source && button(TURNS[roofForm], () => edit({ edit: "turn", path }), { class: "link" }),
   ];
@@ -94,7 +100,12 @@ on("state tool", () => {
   const byHand = shown && !shown.places_itself;
   show(
     pictureButtons,
-    html("h2", null, "Picture", stated && button("Remove", () => edit({ edit: "remove-picture" }), { class: "link danger" })),
+    html(
+      "h2",
+      null,
+      "Picture",
+      stated && button("Remove", () => edit({ edit: "remove-picture" }), { class: "link danger" }),
+    ),
     html("p", null, pictureText(stated)),
     html(
       "div",

@@ -10,10 +10,18 @@ const layer = byId("picture");
 let shownVersion = null;
 let detailTimer = null;
 
-export const pictureAddress = (window = {}) => `picture?${new URLSearchParams({ version: picture().version, ...window })}`;
+export const pictureAddress = (window = {}) =>
+  `picture?${new URLSearchParams({ version: picture().version, ...window })}`;
 
 function image({ left, top, right, bottom }, href) {
-  return svg("image", { x: left, y: top, width: right - left, height: bottom - top, preserveAspectRatio: "none", href });
+  return svg("image", {
+    x: left,
+    y: top,
+    width: right - left,
+    height: bottom - top,
+    preserveAspectRatio: "none",
+    href,
+  });
 }
 
 on("state held", () => {
@@ -37,22 +45,39 @@ function gridLines() {
   const step = roundLength(60);
   const [[left, bottom], [right, top]] = visible();
   const lines = [];
-  for (let x = Math.ceil(left / step) * step; x < right; x += step) lines.push([[x, bottom], [x, top]]);
-  for (let y = Math.ceil(bottom / step) * step; y < top; y += step) lines.push([[left, y], [right, y]]);
+  for (let x = Math.ceil(left / step) * step; x < right; x += step)
+    lines.push([
+      [x, bottom],
+      [x, top],
+    ]);
+  for (let y = Math.ceil(bottom / step) * step; y < top; y += step)
+    lines.push([
+      [left, y],
+      [right, y],
+    ]);
   return lines;
 }
 
 /** A large picture is sent shrunk. Once that would look blurred, the part on the screen is laid over it. */
 function showDetail() {
   if (!picture()) return;
-  const { matrix, size_px: [width, height], longest_sent_px: longest } = picture();
+  const {
+    matrix,
+    size_px: [width, height],
+    longest_sent_px: longest,
+  } = picture();
   const shrinking = Math.max(width, height) / longest;
   if (shrinking <= 1 || onScreen(Math.hypot(matrix[0], matrix[1])) * shrinking <= 1) return;
   const [low, high] = visible();
   const corners = [low, high, [low[0], high[1]], [high[0], low[1]]].map((corner) => mapped(inverse(matrix), corner));
   const [first, last] = boundsOf(corners);
   const [left, top] = first.map((pixel) => Math.max(Math.floor(pixel), 0));
-  const window = { left, top, right: Math.min(Math.ceil(last[0]), width), bottom: Math.min(Math.ceil(last[1]), height) };
+  const window = {
+    left,
+    top,
+    right: Math.min(Math.ceil(last[0]), width),
+    bottom: Math.min(Math.ceil(last[1]), height),
+  };
   if (window.right <= left || window.bottom <= top) return;
   const detail = image(window, pictureAddress(window));
   if (layer.lastChild.getAttribute("href") === detail.getAttribute("href")) return;

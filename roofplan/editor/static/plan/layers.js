@@ -11,7 +11,8 @@ const ZONES = [
   { key: "inside_setback", style: "setback", label: "Setback" },
 ];
 
-const area = (rings, style, attributes) => rings.length > 0 && svg("path", { d: pathOf(rings), class: style, ...attributes });
+const area = (rings, style, attributes) =>
+  rings.length > 0 && svg("path", { d: pathOf(rings), class: style, ...attributes });
 
 on("layout view", () => {
   const planes = store.layout?.planes ?? [];
@@ -19,7 +20,12 @@ on("layout view", () => {
   show(
     byId("planes"),
     planes.map((plane) => area(plane.rings, "plane")),
-    zones.map(({ key, style }) => area(planes.flatMap((plane) => plane[key]), style)),
+    zones.map(({ key, style }) =>
+      area(
+        planes.flatMap((plane) => plane[key]),
+        style,
+      ),
+    ),
     // These include repeats, and what comes from files.
     (store.layout?.obstacles ?? []).map((ring) => area([ring], "shape copy obstacle")),
     (store.layout?.neighbours ?? []).map((ring) => area([ring], "shape copy neighbour")),
@@ -44,7 +50,10 @@ on("layout results isWaiting faults view", () => {
   show(
     byId("wiring"),
     wiring && svg("path", { d: pathOf(wiring.cables, false), class: "cable" }),
-    wiring && wiring.strings.map(({ line, colour }) => svg("path", { d: pathOf([line], false), class: "string", stroke: colour })),
+    wiring &&
+      wiring.strings.map(({ line, colour }) =>
+        svg("path", { d: pathOf([line], false), class: "string", stroke: colour }),
+      ),
   );
   const legend = modules.length > 0 && !store.faults.length && legendOf(wiring, light);
   show(byId("legend"), legend);
@@ -59,10 +68,14 @@ function legendOf(wiring, light) {
     return [key("module", "Module"), present.map((zone) => key(zone.style, zone.label))];
   }
   if (light) {
-    const step = (edge, index) => html("i", { style: { background: light.colours[index] } }, html("span", null, number(edge, edge % 1 ? 1 : 0)));
+    const step = (edge, index) =>
+      html("i", { style: { background: light.colours[index] } }, html("span", null, number(edge, edge % 1 ? 1 : 0)));
     return [light.title, html("div", { class: "steps" }, light.edges.map(step))];
   }
-  if (wiring) return wiring.has_microinverters ? "Each colour is a branch of microinverters." : "Each colour is a string; cables are red.";
+  if (wiring)
+    return wiring.has_microinverters
+      ? "Each colour is a branch of microinverters."
+      : "Each colour is a string; cables are red.";
   if (!["strings", "light"].includes(store.view)) return null;
   return store.isWaiting ? "Working it out…" : "There is none to show. The findings say why.";
 }
@@ -73,10 +86,17 @@ on("state held selected", () => {
 
 function drawn(shape) {
   const isSelected = samePath(shape.path, store.selected);
-  const style = classes("shape", shape.kind, shape.source && "locked", isSelected && "selected", shape.crossing && "crossing");
+  const style = classes(
+    "shape",
+    shape.kind,
+    shape.source && "locked",
+    isSelected && "selected",
+    shape.crossing && "crossing",
+  );
   const [cx, cy] = shape.points[0] ?? [];
   if (shape.form === "point") return null;
-  if (shape.form === "circle") return ["halo", style].map((each) => svg("circle", { cx, cy, r: shape.radius, class: each }));
+  if (shape.form === "circle")
+    return ["halo", style].map((each) => svg("circle", { cx, cy, r: shape.radius, class: each }));
   const d = pathOf(shape.form === "file" ? shape.rings : [shape.points], shape.form !== "line");
   return ["halo", style].map((each) => svg("path", { d, class: each }));
 }

@@ -10,9 +10,11 @@ const MOST_LABELLED = 60;
 const RIGHT_ANGLE_PX = 12;
 const SQUARE_COSINE = 0.002;
 
-export const at = (screen, style, ...children) => svg("g", { transform: `translate(${screen})`, class: style }, children);
+export const at = (screen, style, ...children) =>
+  svg("g", { transform: `translate(${screen})`, class: style }, children);
 export const line = ([x1, y1], [x2, y2], style) => svg("line", { x1, y1, x2, y2, class: style });
-export const handle = (point) => at(toScreen(point), null, svg("rect", { x: -4, y: -4, width: 8, height: 8, class: "handle" }));
+export const handle = (point) =>
+  at(toScreen(point), null, svg("rect", { x: -4, y: -4, width: 8, height: 8, class: "handle" }));
 
 const ruler = document.createElement("canvas").getContext("2d");
 ruler.font = `600 11.5px ${getComputedStyle(document.body).fontFamily}`;

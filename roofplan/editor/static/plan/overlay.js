@@ -15,7 +15,13 @@ on("state layout results isWaiting faults held selected viewport cursor tool vie
   byId("hint").textContent = activeTool().hint();
   if (store.view === "solid") return show(byId("overlay"));
   turnNorthArrow(0);
-  return show(byId("overlay"), store.view === "strings" && wiringTags(), shapes().map(pointMark), activeTool().draw(), pins().map(pin));
+  return show(
+    byId("overlay"),
+    store.view === "strings" && wiringTags(),
+    shapes().map(pointMark),
+    activeTool().draw(),
+    pins().map(pin),
+  );
 });
 
 /** `viewTurn` is how far the view has turned the page anticlockwise, in degrees. */
@@ -26,7 +32,8 @@ export function turnNorthArrow(viewTurn) {
 function pointMark(shape) {
   if (shape.form !== "point") return null;
   const screen = toScreen(shape.points[0]);
-  if (shape.kind === "remove") return at(screen, "removed", svg("circle", { r: 7 }), svg("path", { d: "M-3-3 3 3M-3 3 3-3" }));
+  if (shape.kind === "remove")
+    return at(screen, "removed", svg("circle", { r: 7 }), svg("path", { d: "M-3-3 3 3M-3 3 3-3" }));
   if (shape.kind === "equipment" && store.view === "strings" && currentResults()?.wiring) return null;
   const isSelected = samePath(shape.path, store.selected);
   return tag(screen, shape.kind === "equipment" ? "INV" : "D", "device", isSelected && "selected");
@@ -60,7 +67,8 @@ export function pins() {
     if (store.held?.shapes && finding.severity !== "error") return;
     for (const place of finding.severity !== "info" || isShown ? finding.places : []) {
       let screen = toScreen(place);
-      while (placed.some((other) => distance(other.screen, screen) < 2 * PIN_PX)) screen = plus(screen, [2 * PIN_PX, 0]);
+      while (placed.some((other) => distance(other.screen, screen) < 2 * PIN_PX))
+        screen = plus(screen, [2 * PIN_PX, 0]);
       placed.push({ finding, index, screen, isShown });
     }
   });

@@ -53,13 +53,25 @@ export function fit() {
 }
 
 export function fitPicture() {
-  if (!picture()) return lookAt([FIRST_WIDTH_M / 4, FIRST_WIDTH_M / 8].map((m) => m / store.state.unit_m), firstScale());
+  if (!picture())
+    return lookAt(
+      [FIRST_WIDTH_M / 4, FIRST_WIDTH_M / 8].map((m) => m / store.state.unit_m),
+      firstScale(),
+    );
   return fitPoints(pictureCorners(), 0);
 }
 
 export function pictureCorners() {
-  const { matrix, size_px: [width, height] } = picture();
-  return [[0, 0], [width, 0], [width, height], [0, height]].map((corner) => mapped(matrix, corner));
+  const {
+    matrix,
+    size_px: [width, height],
+  } = picture();
+  return [
+    [0, 0],
+    [width, 0],
+    [width, height],
+    [0, height],
+  ].map((corner) => mapped(matrix, corner));
 }
 
 const firstScale = () => (size()[0] / FIRST_WIDTH_M) * store.state.unit_m;

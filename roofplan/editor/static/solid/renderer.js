@@ -53,7 +53,14 @@ export class Renderer {
     this.focus = boxOf([materials.roof], ground);
     const reach = GROUND_RADII * Math.hypot(...minus(this.box[1], this.box[0]));
     const [x, y] = this.box[0];
-    const floor = [[-1, -1], [1, -1], [1, 1], [-1, -1], [1, 1], [-1, 1]].flatMap(([i, j]) => [x + i * reach, y + j * reach, ground - reach * 2e-5]);
+    const floor = [
+      [-1, -1],
+      [1, -1],
+      [1, 1],
+      [-1, -1],
+      [1, 1],
+      [-1, 1],
+    ].flatMap(([i, j]) => [x + i * reach, y + j * reach, ground - reach * 2e-5]);
     this.#meshes = Object.entries({ ...materials, ground: floor }).map(([name, corners]) => {
       const buffer = gl.createBuffer();
       gl.bindBuffer(gl.ARRAY_BUFFER, buffer);
@@ -95,7 +102,9 @@ export class Renderer {
     const [all, wanted] = [this.box, seen].map((box) => rangesAlong(axes, cornersOf(box)));
     const ranges = all.map(([low, high], axis) => {
       const spare = (high - low) / 100;
-      return axis === 2 ? [low - spare, high + spare] : [Math.max(low, wanted[axis][0]) - spare, Math.min(high, wanted[axis][1]) + spare];
+      return axis === 2
+        ? [low - spare, high + spare]
+        : [Math.max(low, wanted[axis][0]) - spare, Math.min(high, wanted[axis][1]) + spare];
     });
     const fromSun = parallel(axes, ranges);
     gl.bindFramebuffer(gl.FRAMEBUFFER, this.sunView);
@@ -120,7 +129,10 @@ export class Renderer {
 
 function program(gl, fragment) {
   const linked = gl.createProgram();
-  for (const [kind, source] of [[gl.VERTEX_SHADER, VERTEX], [gl.FRAGMENT_SHADER, fragment]]) {
+  for (const [kind, source] of [
+    [gl.VERTEX_SHADER, VERTEX],
+    [gl.FRAGMENT_SHADER, fragment],
+  ]) {
     const shader = gl.createShader(kind);
     gl.shaderSource(shader, source);
     gl.compileShader(shader);
@@ -145,7 +157,10 @@ function withNormals(corners) {
   for (let first = 0; first < corners.length; first += 9) {
     const triangle = [0, 3, 6].map((offset) => corners.slice(first + offset, first + offset + 3));
     const normal = unit(cross(minus(triangle[1], triangle[0]), minus(triangle[2], triangle[0])));
-    data.set(triangle.flatMap((corner) => [...corner, ...normal]), 2 * first);
+    data.set(
+      triangle.flatMap((corner) => [...corner, ...normal]),
+      2 * first,
+    );
   }
   return data;
 }

@@ -22,10 +22,14 @@ async function showSun() {
   const step = Math.round(hour.valueAsNumber * path.steps_an_hour);
   const minutes = Math.round((60 * step) / path.steps_an_hour);
   const twoDigits = (value) => String(value).padStart(2, "0");
-  byId("day-text").textContent = new Date(2001, 0, wanted).toLocaleDateString("en-GB", { day: "numeric", month: "long" });
+  byId("day-text").textContent = new Date(2001, 0, wanted).toLocaleDateString("en-GB", {
+    day: "numeric",
+    month: "long",
+  });
   byId("hour-text").textContent = `${twoDigits(Math.floor(minutes / 60))}:${twoDigits(minutes % 60)} solar time`;
   const sun = path.vectors[step];
-  byId("sun-text").textContent = sun[2] > 0 ? `Sun ${path.altitudes[step]}° high, bearing ${path.azimuths[step]}°` : "The sun is down.";
+  byId("sun-text").textContent =
+    sun[2] > 0 ? `Sun ${path.altitudes[step]}° high, bearing ${path.azimuths[step]}°` : "The sun is down.";
   update({ sun });
 }
 

@@ -55,9 +55,16 @@ function fromAbove() {
   const [[, , ground], [, , highest]] = renderer.box;
   const spare = (right - left) / 10 + Math.hypot(...minus(...renderer.box));
   return {
-    projection: parallel(axesFacing([0, 0, 1]), [[left, right], [bottom, top], [-highest - spare, spare - ground]]),
+    projection: parallel(axesFacing([0, 0, 1]), [
+      [left, right],
+      [bottom, top],
+      [-highest - spare, spare - ground],
+    ]),
     eye: [left, bottom, 1e9],
-    seen: [[left, bottom, ground], [right, top, highest]],
+    seen: [
+      [left, bottom, ground],
+      [right, top, highest],
+    ],
     shadeOnly: true,
   };
 }

@@ -34,7 +34,9 @@ export class DrawTool extends Tool {
 
   hint() {
     if (!this.points.length) {
-      return this.isClosed ? `Click each corner of the ${this.word}, or drag a rectangle.` : "Click along the middle of the walkway.";
+      return this.isClosed
+        ? `Click each corner of the ${this.word}, or drag a rectangle.`
+        : "Click along the middle of the walkway.";
     }
     if (this.crosses(this.withCursor(), false)) return "That edge would cross another. Backspace takes a corner back.";
     const finish = this.isClosed ? "click the first corner to finish" : "Enter finishes";
@@ -42,9 +44,10 @@ export class DrawTool extends Tool {
   }
 
   move(pointer) {
-    this.snap = this.isAt(this.points[0], pointer) && this.points.length > 2 && this.isClosed
-      ? { point: this.points[0], guides: [], isCorner: true }
-      : snapped(pointer, this.guides());
+    this.snap =
+      this.isAt(this.points[0], pointer) && this.points.length > 2 && this.isClosed
+        ? { point: this.points[0], guides: [], isCorner: true }
+        : snapped(pointer, this.guides());
   }
 
   click(pointer) {
@@ -69,7 +72,8 @@ export class DrawTool extends Tool {
         const points = this.rectangle;
         this.rectangle = null;
         if (distance(start.screen, pointer.screen) < SMALLEST_DRAG_PX) this.click(start);
-        else if (points && Math.min(distance(points[0], points[1]), distance(points[1], points[2])) > pixels(2)) this.send(points);
+        else if (points && Math.min(distance(points[0], points[1]), distance(points[1], points[2])) > pixels(2))
+          this.send(points);
       },
     };
   }
@@ -138,7 +142,8 @@ export class DrawTool extends Tool {
 
   finish() {
     if (this.points.length < (this.isClosed ? 3 : 2)) return;
-    if (this.crosses(this.points, true)) say("The outline crosses itself. Backspace takes a corner back; Escape starts again.", "error");
+    if (this.crosses(this.points, true))
+      say("The outline crosses itself. Backspace takes a corner back; Escape starts again.", "error");
     else this.send(this.points);
   }
 
@@ -154,7 +159,9 @@ export class TreeTool extends Tool {
   rim = null;
 
   hint() {
-    return this.centre ? "Click the edge of the crown, or type its radius." : "Drag from the tree's trunk to the edge of its crown.";
+    return this.centre
+      ? "Click the edge of the crown, or type its radius."
+      : "Drag from the tree's trunk to the edge of its crown.";
   }
 
   move({ point }) {
@@ -187,7 +194,10 @@ export class TreeTool extends Tool {
     if (!this.centre) return null;
     const [cx, cy] = toScreen(this.centre);
     const radius = distance(this.centre, this.rim);
-    return [svg("circle", { cx, cy, r: onScreen(radius), class: "pending" }), tag([cx, cy], lengthText(radius), "label")];
+    return [
+      svg("circle", { cx, cy, r: onScreen(radius), class: "pending" }),
+      tag([cx, cy], lengthText(radius), "label"),
+    ];
   }
 
   send(radius) {

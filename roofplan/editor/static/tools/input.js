@@ -62,7 +62,8 @@ overlay.addEventListener("pointermove", (event) => {
     overlay.style.cursor = cursor ?? (store.view === "solid" ? "grab" : "crosshair");
     showTip(tip, pointer.screen);
   } else if (press.gesture || distance(pointer.screen, press.start.screen) > CLICK_PX) {
-    press.gesture ??= (press.isMainButton && activeTool().grab(press.start)) || panning(press.start, press.isMainButton);
+    press.gesture ??=
+      (press.isMainButton && activeTool().grab(press.start)) || panning(press.start, press.isMainButton);
     press.gesture.drag(pointer);
   }
   update({ cursor: pointer });
@@ -85,7 +86,8 @@ overlay.addEventListener(
   (event) => {
     event.preventDefault();
     const pixels = event.deltaY * (event.deltaMode ? PIXELS_A_LINE : 1) * (event.ctrlKey ? 5 : 1); // Ctrl is a pinch
-    if (store.state) camera().zoom(Math.exp(-Math.max(Math.min(pixels, 300), -300) * ZOOM_A_PIXEL), pointerOf(event).screen);
+    if (store.state)
+      camera().zoom(Math.exp(-Math.max(Math.min(pixels, 300), -300) * ZOOM_A_PIXEL), pointerOf(event).screen);
   },
   { passive: false },
 );

@@ -34,7 +34,9 @@ export function pick(pointer) {
   const marked = shapes.find((shape) => shape.form === "point" && isNear(shape.points[0]));
   if (marked) return { is: marked.kind === "remove" ? "removed" : "shape", shape: marked };
   if (part) return { ...part, shape: selected };
-  const onRoof = smallest(shapes.filter((shape) => shape.kind !== "roof" && (isOnEdge(shape, point) || covers(shape, point))));
+  const onRoof = smallest(
+    shapes.filter((shape) => shape.kind !== "roof" && (isOnEdge(shape, point) || covers(shape, point))),
+  );
   const roofs = shapes.filter((shape) => shape.kind === "roof");
   const byEdge = roofs.find((roof) => isOnEdge(roof, point));
   if (byEdge && !onRoof?.kind.match(/obstacle|walkway|keep_out/)) return { is: "shape", shape: byEdge };
@@ -51,7 +53,9 @@ function partOf(shape, { point, screen }) {
   const corner = least(shape.points.keys(), (index) => apart(shape.points[index]));
   if (apart(shape.points[corner]) < HANDLE_PX) return { is: "corner", corner };
   if (shape.kind === "roof" && distance(gripOf(shape), screen) < HANDLE_PX + 3) return { is: "grip" };
-  const label = lengthLabels(shape.points, shape.form === "outline").find((each) => isOnTag(each.screen, each.text, screen));
+  const label = lengthLabels(shape.points, shape.form === "outline").find((each) =>
+    isOnTag(each.screen, each.text, screen),
+  );
   if (label) return { is: "label", ...label };
   const edge = edges(shape).findIndex((each) => distanceTo(each, point) < pixels(EDGE_PX));
   return edge < 0 ? null : { is: "edge", edge };
@@ -71,5 +75,7 @@ function covers(shape, point) {
 }
 
 function smallest(shapes) {
-  return least(shapes, (shape) => (shape.radius ? Math.PI * shape.radius ** 2 : Math.abs(signedArea(ringsOf(shape)[0] ?? []))));
+  return least(shapes, (shape) =>
+    shape.radius ? Math.PI * shape.radius ** 2 : Math.abs(signedArea(ringsOf(shape)[0] ?? [])),
+  );
 }

@@ -52,14 +52,20 @@ class TwoPointTool extends Tool {
 }
 
 function askIfTraced() {
-  const body = html("p", null, "If you traced them from this picture, they must change with it. If you measured them, they stay as they are.");
+  const body = html(
+    "p",
+    null,
+    "If you traced them from this picture, they must change with it. If you measured them, they stay as they are.",
+  );
   return ask("Do the shapes go with the picture?", body, ["No, they are measured", "Yes, they are traced"]);
 }
 
 export class ScaleTool extends TwoPointTool {
   hint() {
     if (this.isDone) return "Type how far apart they really are.";
-    return this.start ? "Click the other end." : "Scale the picture: click one end of a length that you know, such as a wall or a scale bar.";
+    return this.start
+      ? "Click the other end."
+      : "Scale the picture: click one end of a length that you know, such as a wall or a scale bar.";
   }
 
   finish() {
@@ -70,7 +76,9 @@ export class ScaleTool extends TwoPointTool {
 
 export class NorthTool extends TwoPointTool {
   hint() {
-    return this.start ? "Click a point due north of it." : "Set north: click the tail of the picture's north arrow, or any point.";
+    return this.start
+      ? "Click a point due north of it."
+      : "Set north: click the tail of the picture's north arrow, or any point.";
   }
 
   finish() {

@@ -1,12 +1,35 @@
 // Selecting, reshaping and moving; removing a module and putting it back.
 
 import { number, sentence, svg } from "../dom.js";
-import { contains, crossesItself, direction, distance, dot, middleOf, minus, nearestOn, pathOf, plus, square, times } from "../geometry.js";
+import {
+  contains,
+  crossesItself,
+  direction,
+  distance,
+  dot,
+  middleOf,
+  minus,
+  nearestOn,
+  pathOf,
+  plus,
+  square,
+  times,
+} from "../geometry.js";
 import { say } from "../messages.js";
 import { at, drawLabels, handle, lengthLabels, rightAngles } from "../plan/marks.js";
 import { toScreen } from "../plan/viewport.js";
 import { edit, tryOut } from "../server.js";
-import { currentLayout, currentResults, isWithin, picture, roofs, samePath, selectedShape, store, update } from "../store.js";
+import {
+  currentLayout,
+  currentResults,
+  isWithin,
+  picture,
+  roofs,
+  samePath,
+  selectedShape,
+  store,
+  update,
+} from "../store.js";
 import { askLength } from "./length-box.js";
 import { edges, gripOf, hasCorners, pick, rimOf } from "./picking.js";
 import { drawSnap, guidesThrough, snapped } from "./snap.js";
@@ -22,17 +45,24 @@ export class SelectTool extends Tool {
 
   hint() {
     const shape = selectedShape();
-    if (!roofs().length) return picture() ? "Scroll to zoom in on the building, then choose Roof and click its corners." : "";
+    if (!roofs().length)
+      return picture() ? "Scroll to zoom in on the building, then choose Roof and click its corners." : "";
     if (store.view === "shadows") return "";
     if (shape?.crossing) return "This outline crosses itself. Drag the corner back, or undo.";
     if (shape?.source) return `This outline comes from ${shape.source}. Take it over to reshape it.`;
-    if (shape && hasCorners(shape)) return "Drag a corner or an edge; click a length to type it. A double click adds or removes a corner.";
-    return shape ? `Drag ${shape.kind === "equipment" ? "the inverter" : shape.name} to move it.` : "Click a shape to change it, or a module to remove it. Drag to pan, scroll to zoom.";
+    if (shape && hasCorners(shape))
+      return "Drag a corner or an edge; click a length to type it. A double click adds or removes a corner.";
+    return shape
+      ? `Drag ${shape.kind === "equipment" ? "the inverter" : shape.name} to move it.`
+      : "Click a shape to change it, or a module to remove it. Drag to pan, scroll to zoom.";
   }
 
   move(pointer) {
     this.under = pick(pointer);
-    return { cursor: this.under ? (CURSORS[this.under.is] ?? "pointer") : "grab", tip: tipFor(this.under, pointer.point) };
+    return {
+      cursor: this.under ? (CURSORS[this.under.is] ?? "pointer") : "grab",
+      tip: tipFor(this.under, pointer.point),
+    };
   }
 
   click(pointer) {
@@ -49,7 +79,8 @@ export class SelectTool extends Tool {
   doubleClick(pointer) {
     const { is, shape, edge, corner } = pick(pointer) ?? {};
     if (is === "corner") edit({ edit: "remove-corner", path: shape.path, corner });
-    if (is === "edge") edit({ edit: "add-corner", path: shape.path, edge, point: nearestOn(edges(shape)[edge], pointer.point) });
+    if (is === "edge")
+      edit({ edit: "add-corner", path: shape.path, edge, point: nearestOn(edges(shape)[edge], pointer.point) });
   }
 
   grab(start) {
@@ -62,7 +93,10 @@ export class SelectTool extends Tool {
     let latest = null;
     return {
       drag: (pointer) => {
-        latest = under.is === "shape" || under.is === "grip" ? moved(shape, start, pointer) : this.reshaped(under, start, pointer);
+        latest =
+          under.is === "shape" || under.is === "grip"
+            ? moved(shape, start, pointer)
+            : this.reshaped(under, start, pointer);
         update({ held: { shapes: latest.shapes } });
         tryOut(latest.edit);
       },
@@ -84,7 +118,10 @@ export class SelectTool extends Tool {
       points = shifted(points, [edge, edge + 1], times(across, dot(minus(pointer.point, start.point), across)));
     }
     const crossing = shape.form === "outline" && crossesItself(points, true);
-    return { shapes: [{ ...shape, points, radius, crossing }], edit: { edit: "reshape", path: shape.path, points, radius } };
+    return {
+      shapes: [{ ...shape, points, radius, crossing }],
+      edit: { edit: "reshape", path: shape.path, points, radius },
+    };
   }
 
   key({ key }) {
@@ -100,8 +137,13 @@ export class SelectTool extends Tool {
 
   draw() {
     const shape = selectedShape();
-    const hovered = this.under?.is === "module" && store.view === "layout" && currentLayout()?.modules[this.under.module];
-    return [hovered && svg("path", { d: pathOf([hovered.map(toScreen)]), class: "hovered" }), drawSnap(this.snap), shape && !shape.source && handlesOf(shape)];
+    const hovered =
+      this.under?.is === "module" && store.view === "layout" && currentLayout()?.modules[this.under.module];
+    return [
+      hovered && svg("path", { d: pathOf([hovered.map(toScreen)]), class: "hovered" }),
+      drawSnap(this.snap),
+      shape && !shape.source && handlesOf(shape),
+    ];
   }
 }
 
@@ -114,7 +156,10 @@ function handlesOf(shape) {
     store.held && rightAngles(shape.points, shape.form === "outline"),
     shape.points.map(handle),
     shape.kind === "roof" && at(gripOf(shape), null, grip),
-    !store.held && currentLayout()?.planes.filter((plane) => samePath(plane.roof, shape.path)).map(fallArrow),
+    !store.held &&
+      currentLayout()
+        ?.planes.filter((plane) => samePath(plane.roof, shape.path))
+        .map(fallArrow),
   ];
 }
 
@@ -122,7 +167,11 @@ function handlesOf(shape) {
 function fallArrow({ middle, fall }) {
   if (!distance(fall, [0, 0])) return null;
   const transform = `rotate(${(Math.atan2(-fall[1], fall[0]) * 180) / Math.PI})`;
-  return at(toScreen(middle), null, ["halo", "fall"].map((style) => svg("path", { d: ARROW, transform, class: style })));
+  return at(
+    toScreen(middle),
+    null,
+    ["halo", "fall"].map((style) => svg("path", { d: ARROW, transform, class: style })),
+  );
 }
 
 function moved(shape, start, pointer) {
@@ -133,7 +182,9 @@ function moved(shape, start, pointer) {
 }
 
 function shifted(points, corners, by) {
-  return points.map((point, index) => (corners.some((corner) => corner % points.length === index) ? plus(point, by) : point));
+  return points.map((point, index) =>
+    corners.some((corner) => corner % points.length === index) ? plus(point, by) : point,
+  );
 }
 
 /** Through each neighbouring corner, square to its other edge. */
@@ -167,7 +218,12 @@ function removeModule(module) {
     hasToldOfTarget = true;
     say("The load or a set count says how many modules there are, so another place is used instead.");
   }
-  edit({ edit: "remove-module", path: plane.roof, point: middleOf(layout.modules[module]), is_on_grid: plane.is_on_grid });
+  edit({
+    edit: "remove-module",
+    path: plane.roof,
+    point: middleOf(layout.modules[module]),
+    is_on_grid: plane.is_on_grid,
+  });
 }
 
 function whyEmpty(point) {
@@ -184,6 +240,7 @@ function tipFor(under, point) {
   const { wiring, light } = currentResults() ?? {};
   const string = store.view === "strings" && wiring?.strings.find(({ modules }) => modules.includes(under.module));
   if (string) return `${string.id}: ${string.modules.length} on ${string.feeds}`;
-  if (store.view === "light" && light) return `Shade takes ${number(100 * light.shade_loss[under.module], 1)} % of its light`;
+  if (store.view === "light" && light)
+    return `Shade takes ${number(100 * light.shade_loss[under.module], 1)} % of its light`;
   return "Click to remove";
 }

@@ -1,7 +1,20 @@
 // Snapping to corners and to right angles. Holding Alt turns it off.
 
 import { svg } from "../dom.js";
-import { cross, direction, distance, distanceTo, dot, edgesOf, least, meeting, minus, plus, square, times } from "../geometry.js";
+import {
+  cross,
+  direction,
+  distance,
+  distanceTo,
+  dot,
+  edgesOf,
+  least,
+  meeting,
+  minus,
+  plus,
+  square,
+  times,
+} from "../geometry.js";
 import { at, line } from "../plan/marks.js";
 import { pixels, toScreen } from "../plan/viewport.js";
 import { isWithin, picture, roofs, store } from "../store.js";
@@ -11,14 +24,23 @@ const GUIDE_PX = 7;
 const GUIDE_OVERRUN_PX = 30;
 
 /** The two lines through a point: along a direction, and square to it. */
-export const guidesThrough = (point, along) => (along ? [{ point, along }, { point, along: square(along) }] : []);
+export const guidesThrough = (point, along) =>
+  along
+    ? [
+        { point, along },
+        { point, along: square(along) },
+      ]
+    : [];
 
 /** `own` is the path of a shape whose corners do not count. */
 export function snapped(pointer, guides = [], own = null) {
   const { point } = pointer;
   if (pointer.isFree) return { point, guides: [] };
   const others = store.state.shapes.filter((shape) => shape.kind !== "remove" && !(own && isWithin(shape.path, own)));
-  const corner = least(others.flatMap((shape) => [...shape.points, ...shape.rings.flat()]), (each) => distance(each, point));
+  const corner = least(
+    others.flatMap((shape) => [...shape.points, ...shape.rings.flat()]),
+    (each) => distance(each, point),
+  );
   if (corner && distance(corner, point) < pixels(CORNER_PX)) return { point: corner, guides: [], isCorner: true };
   const off = (guide) => Math.abs(cross(guide.along, minus(point, guide.point)));
   const [first, ...rest] = guides.filter((guide) => off(guide) < pixels(GUIDE_PX)).sort((a, b) => off(a) - off(b));

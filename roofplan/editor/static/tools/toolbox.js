@@ -15,7 +15,13 @@ const BUTTONS = [
   { name: "obstacle", label: "Obstacle", key: "o", needsRoof: true, icon: "M2 21l20-8M9 18V7h6v9M8 7V4h8v3z" },
   { name: "dormer", label: "Dormer", key: "d", needsRoof: true, icon: "M3 12l9-7 9 7M6 10v10h12V10M10 13h4v4h-4z" },
   { name: "walkway", label: "Walkway", key: "w", needsRoof: true, icon: "M3 21V9h12V3M8 21v-7h12V3" },
-  { name: "keep_out", label: "Keep-out", key: "k", needsRoof: true, icon: "M4 4h16v16H4zM4 12l8-8M4 20 20 4M12 20l8-8" },
+  {
+    name: "keep_out",
+    label: "Keep-out",
+    key: "k",
+    needsRoof: true,
+    icon: "M4 4h16v16H4zM4 12l8-8M4 20 20 4M12 20l8-8",
+  },
   { name: "tree", label: "Tree", key: "t", icon: "M12 22v-6M12 3a6.5 6.5 0 1 0 .01 0" },
   { name: "neighbour", label: "Building", key: "b", icon: "M5 21V4h10v17M15 10h5v11M2 21h20M8 8h4M8 12h4M8 16h4" },
   { name: "inverter", label: "Inverter", key: "i", icon: "M4 4h16v16H4zM4 20 20 4M7 8h4M13 16q1-2 2 0t2 0" },
@@ -35,7 +41,11 @@ const TOOLS = {
   keep_out: new DrawTool("keep_out", "area to keep free"),
   neighbour: new DrawTool("neighbour", "building that casts shade"),
   tree: new TreeTool(),
-  dormer: new PointTool("Click the middle of the dormer's front wall.", (point) => ({ edit: "add", kind: "dormer", points: [point] })),
+  dormer: new PointTool("Click the middle of the dormer's front wall.", (point) => ({
+    edit: "add",
+    kind: "dormer",
+    points: [point],
+  })),
   inverter: new PointTool("Click where the inverter hangs.", (point) => ({ edit: "place-inverter", point })),
   scale: new ScaleTool(),
   north: new NorthTool(),
@@ -52,7 +62,11 @@ export function chooseTool(name) {
     say("The picture needs its scale first.");
     return update({ tool: "scale", view: "layout" });
   }
-  return update({ tool: name, ...(name !== "select" && { selected: null }), ...(store.view === "solid" && { view: "layout" }) });
+  return update({
+    tool: name,
+    ...(name !== "select" && { selected: null }),
+    ...(store.view === "solid" && { view: "layout" }),
+  });
 }
 
 export function chooseToolByKey(key) {
