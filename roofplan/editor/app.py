@@ -1,5 +1,6 @@
 """The editor's addresses."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -99,7 +100,7 @@ def edit() -> Json:
 @routes.post("/<any(undo, redo, save, restore, discard, settle):action>")
 def act(action: str) -> Json:
     session, history = _session(), _session().history
-    actions = {
+    actions: dict[str, Callable[[], None]] = {
         "undo": history.undo,
         "redo": history.redo,
         "save": session.save,
@@ -108,7 +109,7 @@ def act(action: str) -> Json:
         "settle": history.settle_conflict,
     }
     with session.at(None):
-        actions[action]()  # type: ignore[operator]
+        actions[action]()
         return _state()
 
 
@@ -148,8 +149,9 @@ def sun() -> Json:
 @routes.get("/form")
 def form() -> Json:
     draft = _draft()
-    shapes = draft.shapes[_number("shape") :]
-    return {"fields": shape_form(shapes[0], draft) if shapes else []}
+    if not 0 <= _number("shape") < len(draft.shapes):
+        abort(404)
+    return {"fields": shape_form(draft.shapes[_number("shape")], draft)}
 
 
 @routes.get("/length")
@@ -204,7 +206,7 @@ def _with_picture(uploads: list[Upload], *, credit: str = "") -> Json:
 @routes.post("/export")
 def export() -> Json:
     package = _session().export()
-    return vars(package) | {"folder": str(package.folder)}
+    return vars(package) | {"folder": str(package.folder.absolute())}
 
 
 @routes.get("/package/<name>")

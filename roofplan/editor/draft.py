@@ -35,6 +35,15 @@ class Draft:
             return {}
 
     @cached_property
+    def unreadable(self) -> InputError | None:
+        """Why it has no tables, which only a text editor can mend."""
+        try:
+            _ = self.tables or read_raw_site(self.path, self.text)
+        except InputError as error:
+            return error
+        return None
+
+    @cached_property
     def page(self) -> Page:
         try:
             return Page(validate(Sketch, self.tables.get("sketch", {}), self.path))

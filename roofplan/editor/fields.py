@@ -1,7 +1,7 @@
 """The keys that the page's forms show. They are also the only ones that it may set."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from roofplan.editor.edits.roof_form import form_of
@@ -28,6 +28,8 @@ class Field:
     """Default: those of the model."""
     item: Mapping[str, Any] | None = None
     """For a price under `cost.item`: the item, found by its kind or name, and else added."""
+    only_with: KeyPath = ()
+    """A key without which the field is not shown."""
 
     @property
     def name(self) -> str:
@@ -50,8 +52,13 @@ def _cost_item(label: str, **item: str) -> Field:
     return Field("cost.item.price", label, item=item)
 
 
+def _of_the_meter(key: str, label: str, kind: Kind) -> Field:
+    return Field(f"load.{key}", label, kind, if_empty="as the file says", only_with=DATA_FILES["meter"])
+
+
 _LOAD_FIGURES = ("daily_kwh", "yearly_kwh", "monthly_kwh", "monthly_kwh_per_day")
 SUNLIGHT_KEYS = ("file", "source", "monthly_ghi")
+DATA_FILES: dict[str, KeyPath] = {"weather": ("weather", "file"), "meter": ("load", "meter")}
 
 JOB: dict[str, tuple[Field, ...]] = {
     "place": (
@@ -93,6 +100,10 @@ JOB: dict[str, tuple[Field, ...]] = {
     "load": (
         Field("load.yearly_kwh", "Yearly use", unit="kWh", if_empty="fill the roof", replaces=_LOAD_FIGURES),
         Field("layout.modules", "Or modules", if_empty="as needed", replaces=("kwp",)),
+        _of_the_meter("meter_unit", "Readings in", "choice"),
+        _of_the_meter("meter_kind", "Readings are", "choice"),
+        _of_the_meter("meter_column", "Column", "number"),
+        _of_the_meter("meter_dates", "Dates", "choice"),
     ),
     "tariff": (
         Field("cost.currency", "Currency", "text"),
@@ -157,7 +168,10 @@ _OF_KIND = {
 
 
 def fields_of(shape: Shape) -> tuple[Field, ...]:
-    return (*_OF_A_FILE * (shape.form == "file"), *_own_fields(shape))
+    own = _own_fields(shape)
+    if shape.form != "file":
+        return own
+    return (*_OF_A_FILE, *(replace(field, if_empty="the file's") if field.key == "height" else field for field in own))
 
 
 def _own_fields(shape: Shape) -> tuple[Field, ...]:

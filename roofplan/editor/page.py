@@ -15,6 +15,7 @@ from roofplan.site.tables.sketch import Sketch
 from roofplan.site.units import METRES_PER_UNIT, to_metres
 
 _PLACES = 3
+EXACT_PLACES = 6  # for what is converted, not drawn: a row that fits exactly must still fit
 
 
 @dataclass(frozen=True)

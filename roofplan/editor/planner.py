@@ -4,10 +4,10 @@ import multiprocessing
 import os
 import signal
 import threading
-from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError, Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
@@ -44,21 +44,28 @@ class Planner:
     def __init__(self) -> None:
         self._wanted = _CONTEXT.RawValue("q", 0)
         self._writing = threading.Lock()
+        self._asking = threading.Lock()
+        self._latest: tuple[Draft, int, Future[dict[str, Any]]] | None = None
         self._is_closed = False
         self._pool = self._new_pool()
 
     def results(self, draft: Draft) -> dict[str, Any]:
-        """Raises `Superseded` once other results are asked for, or `drop_results` is called."""
-        self.drop_results()
-        return dict(self._call(_results, draft.text, draft.path, self._wanted.value))
+        """Raises `Superseded` once other results are asked for, or `drop_results` is called. Tabs share one run."""
+        with self._running() as pool:
+            with self._asking:
+                latest = self._latest
+                if not (latest and latest[:2] == (draft, self._wanted.value) and not latest[2].done()):
+                    self.drop_results()
+                    number = self._wanted.value
+                    self._latest = latest = draft, number, pool.submit(_results, draft.text, draft.path, number)
+            return latest[2].result()
 
     def drop_results(self) -> None:
         self._wanted.value += 1
 
     def write_package(self, draft: Draft, folder: Path | None) -> Package:
-        with self._writing:
-            package: Package = self._call(_package, draft.text, draft.path, folder)
-        return package
+        with self._writing, self._running() as pool:
+            return pool.submit(_package, draft.text, draft.path, folder).result()
 
     def close(self) -> None:
         """A package that is being written is finished first."""
@@ -73,12 +80,17 @@ class Planner:
         pool.submit(load_hourly_models)
         return pool
 
-    def _call(self, work: Callable[..., Any], *arguments: object) -> Any:
+    @contextmanager
+    def _running(self) -> Iterator[ProcessPoolExecutor]:
         pool = self._pool
         try:
-            return pool.submit(work, *arguments).result()
-        except BrokenProcessPool:
-            if self._pool is pool and not self._is_closed:
+            yield pool
+        except (RuntimeError, CancelledError) as error:
+            if self._is_closed:
+                raise Superseded from None
+            if not isinstance(error, BrokenProcessPool):
+                raise
+            if self._pool is pool:
                 self._pool = self._new_pool()
             cause = "the process that makes whole plans ended, perhaps for want of memory."
             raise InputError("planner", cause, "It has been started again.") from None

@@ -5,6 +5,8 @@ import logging
 import os
 import signal
 import socket
+import threading
+import time
 from collections.abc import Callable
 
 from waitress.server import create_server
@@ -17,6 +19,7 @@ from roofplan.editor.uploads import MAX_UPLOAD_BYTES
 from roofplan.site.errors import InputError
 
 _THREADS = 12  # some wait for results while others serve a drag
+_WAKE_S = 0.1
 
 
 def serve(session: Session, *, port: int, tiles: TileServer | None, ready: Callable[[str], None]) -> None:
@@ -25,13 +28,18 @@ def serve(session: Session, *, port: int, tiles: TileServer | None, ready: Calla
     guard = Guard(make_app(session, tiles), listener.getsockname()[1])
     logging.getLogger("waitress").setLevel(logging.ERROR)
     server = create_server(guard, sockets=[listener], threads=_THREADS, max_request_body_size=MAX_UPLOAD_BYTES)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that it too ends tidily
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # which the planner's process inherits, so it starts undisturbed
+    session.warm_up()
+    stops: list[int] = []
+    for stop in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(stop, lambda number, _: stops.append(number))
+    # The server ends with the process. To close it would pull the socket from under the requests that still run.
+    threading.Thread(target=server.run, daemon=True).start()
     try:
-        session.warm_up()
         ready(guard.address)
-        server.run()
+        while not stops:
+            time.sleep(_WAKE_S)
     finally:
-        server.close()
         session.close()
 
 

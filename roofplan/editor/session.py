@@ -149,8 +149,10 @@ class Session:
             load_hourly_models()
 
     def close(self) -> None:
-        if self._planner:
-            self._planner.close()
+        """What is being written is finished first."""
+        with self._editing:
+            if self._planner:
+                self._planner.close()
 
 
 def _written_since(site: Site, then: float) -> bool:

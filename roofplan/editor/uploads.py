@@ -19,7 +19,7 @@ UploadKind = Literal["picture", "weather", "meter"]
 
 _ENDINGS: dict[UploadKind, tuple[str, ...]] = {
     "picture": PICTURE_ENDINGS,
-    "weather": (".epw", ".csv", ".tm2", ".xlsx", ".txt"),
+    "weather": (".epw", ".csv", ".tm2", ".json", ".xlsx", ".txt"),
     "meter": (".csv", ".xlsx", ".xml", ".zip", ".txt"),
 }
 _SIDECAR = re.compile(r"\.(aux\.xml|prj|wld|(pg|jg|tf|bp|wp|png|jpe?g|tiff?|bmp|webp)w)$")

@@ -6,36 +6,11 @@ from io import BytesIO
 import numpy as np
 import pytest
 from PIL import Image
-from werkzeug.test import Client
 
 from roofplan.editor import app
-from roofplan.editor.guard import Guard
 from roofplan.editor.tiles import TileServer
 from roofplan.site.errors import InputError
-from tests.editor.support import FLAT, grey_picture, session_on
-
-HOST = "127.0.0.1:8123"
-
-
-class Editor:
-    def __init__(self, folder, text=FLAT, tiles=None):
-        self.session = session_on(folder, text)
-        guard = Guard(app.make_app(self.session, tiles), 8123)
-        self.token = guard.address.split("/")[3]
-        self.client = Client(guard)
-
-    def open(self, address, method="GET", *, token=None, host=HOST, query=None, **options):
-        query = {"revision": self.session.history.revision} | (query or {})
-        path = f"/{self.token if token is None else token}/{address}"
-        return self.client.open(path, f"http://{host}", query, method, **options)
-
-    def edit(self, **edit):
-        return self.open("edit", "POST", json=edit)
-
-    def upload(self, files, kind="picture"):
-        return self.open(
-            f"upload/{kind}", "POST", data={"file": [(BytesIO(data), name) for name, data in files.items()]}
-        )
+from tests.editor.support import FLAT, HOST, Editor, grey_picture
 
 
 @pytest.fixture

@@ -118,10 +118,9 @@ def test_lengths_are_typed_while_drawing_and_afterwards(opened, server):
     user = opened("[location]\nlatitude = 40\n")
     user.keys("r")
     user.click((0, 0))
-    for towards, length in (((5, 0.1), "12.5"), ((12.6, 3), "20 ft"), ((9, 6.1), "12.5")):
+    for towards, length in (((5, 0.1), "12.5"), ((12.6, 3), "20 ft"), ((9, 6.1), "12.5"), ((0, 3), "20'")):
         user.point_at(towards)
-        user.type_length(length)
-    user.keys("Enter")
+        user.type_length(length)  # the last one closes it
     x, y = user.on_screen((6.25, 0))
     user.page.mouse.click(x, y + 17)  # the length under the first edge
     user.type_length("15")
@@ -151,6 +150,22 @@ def test_each_tool_adds_its_thing_and_a_click_puts_a_module_back(opened, server)
     assert tables["roof"][0]["keep_out"][0]["outline"][0] == pytest.approx([3, 7], abs=0.06)
     assert tables["neighbour"][0]["radius"] == pytest.approx(1.5, abs=0.05)
     assert tables["electrical"]["equipment"] == [20, 0]
+
+
+def test_copies_nudges_and_keys_that_come_before_the_answer(opened, server):
+    user = opened(FLAT + "[[roof.obstacle]]\noutline = [[2, 2], [3, 2], [3, 3], [2, 3]]\n")
+    user.click((2.5, 2))
+    user.press("Duplicate")  # 1 m clear of it
+    user.keys("Shift+ArrowUp", "Control+d", "Control+d")  # at 41 px a metre, a nudge is 5 cm
+    user.page.wait_for_selector("#inspector h2:has-text('Obstacle 4')")
+    user.click((2.5, 2))
+    delete = "document.body.dispatchEvent(new KeyboardEvent('keydown', { key: 'Delete', bubbles: true }));"
+    user.page.evaluate(2 * delete)  # with no time for an answer between them
+    user.keys("r")
+    user.drag((20.08, 4), (22, 9))
+    flat, garage = saved(user, server)["roof"]
+    assert [obstacle["outline"][0] for obstacle in flat["obstacle"]] == [[4, 2.5], [6, 3], [8, 3.5]]
+    assert garage["outline"][0][0] == 20  # on the wall
 
 
 def test_a_half_drawn_or_crossing_outline_breaks_nothing(opened, server):

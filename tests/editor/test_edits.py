@@ -164,11 +164,6 @@ def test_a_new_part_does_not_keep_the_old_ones_ratings(tmp_path, price, kept):
     assert (session.draft.site.module.power, session.draft.site.module.price) == (580, kept)
 
 
-def test_the_unit_cannot_change_under_what_is_drawn(tmp_path):
-    with pytest.raises(InputError, match="before you"):
-        do(session_on(tmp_path, FLAT), "job-field", name="sketch.units", text="ft")
-
-
 def with_picture(tmp_path, text):
     """400 × 300 pixels, shown 40 m wide until it is scaled."""
     session = session_on(tmp_path, text)

@@ -11,10 +11,14 @@ from roofplan.editor.record.document import Document
 from roofplan.editor.record.sections import KeyPath
 from roofplan.editor.shapes import Shape
 from roofplan.site.errors import InputError
+from roofplan.site.limits import MAX_OUTLINE_VERTICES
 
 PageLength = Annotated[float, Field(ge=-1e9, le=1e9)]
 PagePoint = tuple[PageLength, PageLength]
+Points = Annotated[list[PagePoint], Field(min_length=1, max_length=MAX_OUTLINE_VERTICES)]
+Radius = Annotated[float, Field(gt=0, le=1e9)]
 Typed = Annotated[str, Field(max_length=500)]
+FEWEST_POINTS = {"outline": 3, "line": 2}
 
 
 class Edit(BaseModel):

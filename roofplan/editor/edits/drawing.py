@@ -1,24 +1,30 @@
-"""Adding, reshaping, moving and deleting what is drawn."""
+"""Adding, copying, moving and deleting what is drawn."""
 
+import re
 from dataclasses import replace
 from itertools import count
-from typing import Annotated, Any, Literal
+from typing import Any, Literal
 
 import shapely
-from pydantic import Field
 
 from roofplan.editor.draft import Draft
-from roofplan.editor.edits.base import Edit, PagePoint, ShapeEdit, map_points, point_paths, write_points
+from roofplan.editor.edits.base import (
+    FEWEST_POINTS,
+    Edit,
+    PagePoint,
+    Points,
+    Radius,
+    ShapeEdit,
+    map_points,
+    point_paths,
+    write_points,
+)
 from roofplan.editor.edits.location import pin_origin
 from roofplan.editor.page import written, written_point
 from roofplan.editor.record.document import Document
 from roofplan.editor.record.sections import KeyPath
 from roofplan.editor.shapes import EQUIPMENT, ON_ROOF, Shape
 from roofplan.site.errors import InputError
-from roofplan.site.limits import MAX_OUTLINE_VERTICES
-
-Points = Annotated[list[PagePoint], Field(min_length=1, max_length=MAX_OUTLINE_VERTICES)]
-Radius = Annotated[float, Field(gt=0, le=1e9)]
 
 # What a new thing starts with. Each is written into the file, and shown for the user to correct.
 _FIRST_SIZES_M: dict[str, dict[str, float]] = {
@@ -28,7 +34,6 @@ _FIRST_SIZES_M: dict[str, dict[str, float]] = {
     "tree": {"height": 8},
     "neighbour": {"height": 6},
 }
-_FEWEST_POINTS = {"outline": 3, "line": 2}
 
 
 class Add(Edit):
@@ -56,54 +61,9 @@ class Add(Edit):
             return {"shape": "gable", "front": points[0]}
         if self.radius and self.kind not in ("roof", "walkway"):
             return {"centre": points[0], "radius": written(self.radius)}
-        if len(points) < _FEWEST_POINTS["line" if self.kind == "walkway" else "outline"]:
+        if len(points) < FEWEST_POINTS["line" if self.kind == "walkway" else "outline"]:
             raise InputError(self.kind, "it has too few corners.", "Click each corner, then the first again.")
         return {"path" if self.kind == "walkway" else "outline": points}
-
-
-class Reshape(ShapeEdit):
-    edit: Literal["reshape"]
-    points: Points
-    """As many as the shape has."""
-    radius: Radius | None = None
-
-    def apply(self, document: Document, draft: Draft) -> None:
-        shape = _with_corners_written(self.own_shape(draft), document)
-        if len(self.points) != len(shape.points):
-            raise InputError(shape.name, "its corners have changed meanwhile.", "Try again.")
-        is_one_point = shape.form in ("circle", "point")
-        write_points(document, draft.page, shape.points_at, self.points[0] if is_one_point else self.points)
-        if self.radius and shape.form == "circle":
-            write_points(document, draft.page, (*shape.path, "radius"), self.radius)
-
-
-class AddCorner(ShapeEdit):
-    edit: Literal["add-corner"]
-    edge: Annotated[int, Field(ge=0)]
-    point: PagePoint
-
-    def apply(self, document: Document, draft: Draft) -> None:
-        shape = _with_corners_written(self.own_shape(draft), document)
-        if shape.form not in _FEWEST_POINTS or self.edge >= len(shape.points):
-            raise InputError(shape.name, "it has no such edge.")
-        document.insert((*shape.points_at, self.edge + 1), written_point(self.point))
-        edges = range(len(shape.points) + 1)
-        _renumber_setbacks(document, shape, [[edge - (edge > self.edge)] for edge in edges], draft)
-
-
-class RemoveCorner(ShapeEdit):
-    edit: Literal["remove-corner"]
-    corner: Annotated[int, Field(ge=0)]
-
-    def apply(self, document: Document, draft: Draft) -> None:
-        shape = _with_corners_written(self.own_shape(draft), document)
-        corners = len(shape.points)
-        if self.corner >= corners or corners <= _FEWEST_POINTS.get(shape.form, 1):
-            raise InputError(shape.name, "it needs all the corners that it has.", "Delete the whole shape instead.")
-        document.delete((*shape.points_at, self.corner))
-        joined = (self.corner - 1) % corners
-        sources = [[edge, self.corner] if edge == joined else [edge] for edge in range(corners) if edge != self.corner]
-        _renumber_setbacks(document, shape, sources, draft)
 
 
 class Move(ShapeEdit):
@@ -124,12 +84,31 @@ class Move(ShapeEdit):
         roof = roof_under(moved, draft, rather=shape.path[:2])
         if roof == shape.path[:2]:
             return shape.path
-        keys = document.get(shape.path)
-        document.delete(shape.path)
-        return document.add_table((*roof, shape.kind), keys)
+        return document.move_table(shape.path, (*roof, shape.kind))
 
     def _moved(self, point: list[float]) -> list[float]:
         return [point[0] + self.by[0], point[1] + self.by[1]]
+
+
+class Duplicate(ShapeEdit):
+    """The copy has all the keys of the shape, and a roof's has what is on it."""
+
+    edit: Literal["duplicate"]
+    by: PagePoint
+
+    def apply(self, document: Document, draft: Draft) -> KeyPath:
+        shape = self.own_shape(draft)
+        if not shape.keys:
+            raise InputError(shape.name, "this cannot be duplicated.")
+        keys = dict(shape.keys)
+        if "name" in keys:
+            keys["name"] = _new_name(re.sub(r" \d+$", "", shape.name), draft)
+        parts = {key: keys.pop(key) for key in ON_ROOF if key in keys}
+        copy = document.add_table(shape.path[:-1], keys)
+        for key, listed in parts.items():
+            for part in listed:
+                document.add_table((*copy, key), part)
+        return Move(edit="move", path=copy, by=self.by).apply(document, Draft(document.text, draft.path))
 
 
 class Delete(ShapeEdit):
@@ -177,7 +156,9 @@ class RemoveModule(ShapeEdit):
         if self.is_on_grid:
             document.set((*roof.path, "pattern"), "grid")
         removed = (*roof.path, "remove")
-        document.insert((*removed, len(document.get(removed) or ())), written_point(self.point))
+        points = document.get(removed) or []
+        if written_point(self.point) not in points:  # as after a double click
+            document.insert((*removed, len(points)), written_point(self.point))
 
 
 def roof_under(shape: Shape, draft: Draft, *, rather: KeyPath = ()) -> KeyPath:
@@ -202,28 +183,5 @@ def _height(roof: Shape, draft: Draft) -> float:
 
 def _new_name(word: str, draft: Draft) -> str:
     taken = {shape.name for shape in draft.shapes}
-    names = (f"{word} {number}" if number > 1 else word for number in count(1))
+    names = (f"{word} {number}" if number > 1 else word for number in count(2 if f"{word} 1" in taken else 1))
     return next(name for name in names if name not in taken)
-
-
-def _with_corners_written(shape: Shape, document: Document) -> Shape:
-    """A rectangle that was given by its centre and size gets an outline instead."""
-    if shape.points_at:
-        return shape
-    document.set((*shape.path, "outline"), [written_point(point) for point in shape.points])
-    document.delete((*shape.path, "centre"))
-    document.delete((*shape.path, "size"))
-    return replace(shape, points_at=(*shape.path, "outline"))
-
-
-def _renumber_setbacks(document: Document, roof: Shape, sources: list[list[int]], draft: Draft) -> None:
-    """Setbacks by edge stay with their walls. Each new edge has the widest of the old ones that it is made from."""
-    path = (*roof.path, "setbacks", "edges")
-    if not isinstance(old := document.get(path), dict):
-        return
-    by_edge = {int(edge): setback for edge, setback in old.items()}
-    for edge in list(old):
-        document.delete((*path, edge))
-    for edge, olds in enumerate(sources):
-        if given := [by_edge[index] for index in olds if index in by_edge]:
-            document.set((*path, str(edge)), max(given, key=draft.page.length))

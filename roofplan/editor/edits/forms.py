@@ -6,7 +6,8 @@ from typing import Any, Literal
 
 from roofplan.editor.draft import Draft
 from roofplan.editor.edits.base import Edit, ShapeEdit, Typed
-from roofplan.editor.fields import JOB, SUNLIGHT_KEYS, Field, fields_of
+from roofplan.editor.edits.units import convert_lengths
+from roofplan.editor.fields import DATA_FILES, JOB, SUNLIGHT_KEYS, Field, fields_of
 from roofplan.editor.page import written
 from roofplan.editor.record.document import Document
 from roofplan.editor.record.sections import KeyPath
@@ -33,6 +34,8 @@ class SetJobField(Edit):
             document.set(("location", "latitude"), float(both[1]))
             document.set(("location", "longitude"), float(both[2]))
             return
+        if field.key == "sketch.units":
+            convert_lengths(document, draft, self.text.strip() or "m")
         _set(document, field, (), self.text)
         if self.text.strip() and field.key.endswith(("price", "tariff")):
             document.ensure_table(("cost",))
@@ -68,22 +71,30 @@ class ChoosePart(Edit):
             document.delete((self.table, key))
 
 
+class RemoveDataFile(Edit):
+    """The file stays where it is. The weather is estimated again."""
+
+    edit: Literal["remove-file"]
+    kind: Literal["weather", "meter"]
+
+    def apply(self, document: Document, draft: Draft) -> None:
+        if self.kind == "weather":
+            _set(document, _JOB_FIELDS["weather.source"], (), "estimate")
+            return
+        for key in [key for key in document.get(("load",)) or () if key.startswith("meter")]:
+            _clear(document, ("load", key), ())
+
+
 def why_fixed(field: Field, draft: Draft) -> str:
     """Why a field cannot be changed now, if it cannot."""
     if field.key.startswith("location.") and draft.geo and (draft.shapes or "background" in draft.tables):
         return "The map or the picture gives the place."
-    if field.key == "sketch.units" and (draft.shapes or _has_bare_picture_lengths(draft)):
-        return "Choose the unit before you scale a picture or draw."
     return ""
-
-
-def _has_bare_picture_lengths(draft: Draft) -> bool:
-    return isinstance(table := draft.tables.get("background"), dict) and "pixel_size" in table
 
 
 def set_data_file(document: Document, kind: Literal["weather", "meter"], name: str) -> None:
     """A weather or meter file, in place of whatever gave the sunlight or the use."""
-    table, key = ("weather", "file") if kind == "weather" else ("load", "meter")
+    table, key = DATA_FILES[kind]
     of_load = [other for other in Load.model_fields if other.startswith("meter_") or "_kwh" in other]
     document.set((table, key), name)
     for other in {*(SUNLIGHT_KEYS if kind == "weather" else of_load)} - {key}:

@@ -6,23 +6,16 @@ from pydantic import Field, TypeAdapter, ValidationError
 
 from roofplan.editor.edits.background import MovePicture, RemovePicture, ScalePicture, SetNorth
 from roofplan.editor.edits.base import Edit
-from roofplan.editor.edits.drawing import (
-    Add,
-    AddCorner,
-    Delete,
-    Move,
-    PlaceInverter,
-    RemoveCorner,
-    RemoveModule,
-    Reshape,
-)
-from roofplan.editor.edits.forms import ChoosePart, SetJobField, SetShapeField
+from roofplan.editor.edits.corners import AddCorner, RemoveCorner, Reshape
+from roofplan.editor.edits.drawing import Add, Delete, Duplicate, Move, PlaceInverter, RemoveModule
+from roofplan.editor.edits.forms import ChoosePart, RemoveDataFile, SetJobField, SetShapeField
 from roofplan.editor.edits.roof_form import SetForm, TurnRoof
 from roofplan.editor.edits.take_over import TakeOver
 from roofplan.site.errors import InputError
 
-_OfShapes = Add | Reshape | AddCorner | RemoveCorner | Move | Delete | PlaceInverter | RemoveModule | TakeOver
-_OfForms = SetJobField | SetShapeField | ChoosePart | SetForm | TurnRoof
+_OfOutlines = Reshape | AddCorner | RemoveCorner | TakeOver
+_OfShapes = Add | Duplicate | Move | Delete | PlaceInverter | RemoveModule | _OfOutlines
+_OfForms = SetJobField | SetShapeField | ChoosePart | RemoveDataFile | SetForm | TurnRoof
 _OfPictures = ScalePicture | SetNorth | MovePicture | RemovePicture
 _ANY_EDIT: TypeAdapter[Edit] = TypeAdapter(Annotated[_OfShapes | _OfForms | _OfPictures, Field(discriminator="edit")])
 

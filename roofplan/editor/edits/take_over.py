@@ -8,7 +8,7 @@ from pydantic import BaseModel
 from roofplan.editor.draft import Draft
 from roofplan.editor.edits.base import ShapeEdit
 from roofplan.editor.edits.location import pin_origin
-from roofplan.editor.page import Page, written, written_point
+from roofplan.editor.page import EXACT_PLACES, Page, written, written_point
 from roofplan.editor.record.document import Document
 from roofplan.editor.record.sections import KeyPath
 from roofplan.readers.outlines.library import SOURCE_KEYS
@@ -17,7 +17,6 @@ from roofplan.readers.validation import validate
 from roofplan.site.model import Site
 from roofplan.site.tables.roof import Roof
 
-_PLACES = 6  # a row that fits exactly must still fit
 _FROM_A_FILE = ("name", "outline", "holes", "shape", "slope", "facing", "height")
 _POINT_KEYS = ("outline", "holes", "centre")
 
@@ -91,7 +90,7 @@ def _keys_of(table: BaseModel, page: Page) -> dict[str, Any]:
         if key in _POINT_KEYS:
             keys[key] = _on_page(value, page)
         elif isinstance(value, int | float) and not isinstance(value, bool):
-            keys[key] = written(value / page.unit_m if is_length(type(table), key) else value, _PLACES)
+            keys[key] = written(value / page.unit_m if is_length(type(table), key) else value, EXACT_PLACES)
         elif isinstance(value, str):
             keys[key] = value
     return keys
@@ -100,12 +99,12 @@ def _keys_of(table: BaseModel, page: Page) -> dict[str, Any]:
 def _on_page(points: Any, page: Page) -> list[Any]:
     if isinstance(points[0], tuple):
         return [_on_page(inner, page) for inner in points]
-    return written_point(page.from_site(points), _PLACES)
+    return written_point(page.from_site(points), EXACT_PLACES)
 
 
 def _says(typed: Any, value: Any, page: Page) -> bool:
     """Whether a length that has a unit of its own is already `value`."""
     try:
-        return isinstance(typed, str) and written(page.length(typed), _PLACES) == value
+        return isinstance(typed, str) and written(page.length(typed), EXACT_PLACES) == value
     except ValueError:
         return False

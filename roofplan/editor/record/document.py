@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from copy import deepcopy
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,7 @@ class Document:
         self.path = path
         self.tables = read_toml(path, text)
         self._sections = split(text)
+        self._parsed: dict[str, tomlkit.TOMLDocument] = {}  # by their text, since a move sets many values of one table
         if isinstance(self.tables.get("roof"), dict):
             self._list_lone_roof()
 
@@ -73,6 +75,16 @@ class Document:
         for key, value in keys.items():
             self.set((*path, index, key), value)
         return (*path, index)
+
+    def move_table(self, path: KeyPath, to: KeyPath) -> KeyPath:
+        """To the end of another list of the same key. With a heading in both places, it keeps its comments."""
+        keys, old = self.get(path), [self._sections[index] for index in self._within(path)]
+        self.delete(path)
+        moved = self.add_table(to, keys)
+        if len(old) == 1 and self._has_heading(moved):
+            lead = old[0].lead.removeprefix(old[0].remarks_apart)
+            self._sections[self._within(moved)[0]] = replace(old[0], lead=lead)
+        return moved
 
     def ensure_table(self, path: KeyPath) -> None:
         """With a heading of its own, unless it is written inside another table."""
@@ -136,12 +148,13 @@ class Document:
         paths = paths_of(self._sections[:-1])
         own = max((each for each in paths if each == path[:-1][: len(each)]), key=len)
         section = self._sections[paths.index(own)]
-        holder: Any = tomlkit.parse(section.body)
-        body = holder
+        body = self._parsed.pop(section.body, None) or tomlkit.parse(section.body)
+        holder: Any = body
         for key in path[len(own) : -1]:
             holder = holder[_as_typed(key, holder)]
         yield holder, _as_typed(path[-1], holder)
         section.body = body.as_string()
+        self._parsed[section.body] = body
 
 
 def value_at(tables: Any, path: KeyPath) -> Any:

@@ -17,15 +17,19 @@ export function chooseFile(kind) {
   input.click();
 }
 
-function upload(kind, files) {
+async function upload(kind, files) {
+  if (!files.length) return;
   const limit = store.state.max_upload_bytes;
   if (files.reduce((bytes, file) => bytes + file.size, 0) > limit) {
     const remedy = kind === "picture" ? " Crop it, or start the editor with --image." : "";
-    return say(`That is over the limit of ${limit / 1e6} MB.${remedy}`, "error");
+    say(`That is over the limit of ${limit / 1e6} MB.${remedy}`, "error");
+    return;
   }
   const body = new FormData();
   for (const file of files) body.append("file", file);
-  return files.length && change(`upload/${kind}`, {}, { method: "POST", body });
+  const message = say(`Reading ${files[0].name}…`);
+  await change(`upload/${kind}`, {}, { method: "POST", body });
+  message.remove();
 }
 
 export function save() {
@@ -46,11 +50,11 @@ async function exportPackage() {
   if (written) showPackage(written);
 }
 
-function showPackage({ folder, files, stale, headline }) {
+function showPackage({ folder, files, stale, level, headline }) {
   const ordered = [...new Set([...SHOWN_FIRST.filter((name) => files.includes(name)), ...files])];
   const link = (name) => html("a", { href: `package/${encodeURIComponent(name)}`, target: "_blank" }, name);
   const body = [
-    html("p", null, headline),
+    html("p", { class: `verdict ${level}` }, headline),
     html("p", null, "The files are in ", html("b", null, folder), ":"),
     html(
       "ul",
@@ -74,7 +78,7 @@ async function settleConflict({ file }) {
   const body = html(
     "p",
     null,
-    `Something else has changed ${file} in the same place as you have here, so it is not saved over. `,
+    `Something else has changed ${file}, and that change cannot be put together with yours, so it is not saved over. `,
     "The editor can keep your version as a copy beside it, and go on from the file as it is now.",
   );
   if ((await ask(`${file} has changed on the disk`, body, ["Not now", "Keep both"])) === "Keep both")
@@ -85,7 +89,6 @@ on("state", async () => {
   const { state } = store;
   byId("file-name").textContent = state.file;
   byId("file-status").textContent = statusOf(state);
-  byId("undo").disabled = !state.can_undo;
   byId("redo").disabled = !state.can_redo;
   document.title = `${state.has_unsaved_work ? "• " : ""}${state.file} – roofplan`;
   const isNewConflict = state.is_in_conflict && !conflictAsked;
@@ -99,13 +102,13 @@ on("state", async () => {
 
 function statusOf(state) {
   if (state.is_in_conflict) return "Changed on the disk";
+  if (state.unreadable) return "Cannot be read";
   if (state.is_saved) return "Saved";
   return state.has_unsaved_work ? "Unsaved changes" : "New";
 }
 
 byId("save").onclick = save;
 byId("export").onclick = exportPackage;
-byId("undo").onclick = () => act("undo");
 byId("redo").onclick = () => act("redo");
 window.addEventListener("focus", () => !store.held && refresh());
 window.addEventListener("dragover", (event) => event.preventDefault());

@@ -9,6 +9,7 @@ import "./panel/site.js";
 import "./panel/outcome.js";
 import { byId } from "./dom.js";
 import { chooseFile } from "./files.js";
+import { boundsOf, distance } from "./geometry.js";
 import { fit } from "./plan/viewport.js";
 import { refresh } from "./server.js";
 import { on, picture, roofs, store, update } from "./store.js";
@@ -31,12 +32,19 @@ on("state view tab tool", () => {
   if (!roofs().length && store.view !== "layout") update({ view: "layout" });
   for (const each of tabs) each.setAttribute("aria-selected", each.dataset.tab === store.tab);
   for (const each of byId("panels").children) each.hidden = each.dataset.panel !== store.tab;
-  byId("welcome").hidden = Boolean(store.state.shapes.length || picture() || store.tool !== "select");
+  const { shapes, unreadable } = store.state;
+  byId("welcome").hidden = Boolean(unreadable || shapes.length || picture() || store.tool !== "select");
+  byId("unreadable").hidden = !unreadable;
+  byId("unreadable").querySelector("p").textContent = unreadable ? `${unreadable.message} ${unreadable.remedy}` : "";
 });
 
 on("state", () => {
-  const now = JSON.stringify([picture()?.version, store.state.unit, store.state.unsaved_since]);
-  if (now === seen) return;
+  if (store.state.unreadable) return;
+  // The outlines of a file change their size when its unit is given.
+  const fromFiles = roofs().flatMap((roof) => roof.rings.flat());
+  const extent = fromFiles.length ? distance(...boundsOf(fromFiles)).toPrecision(2) : seen?.extent;
+  const now = { picture: picture()?.version, unit: store.state.unit, offer: store.state.unsaved_since, extent };
+  if (JSON.stringify(now) === JSON.stringify(seen)) return;
   seen = now;
   fit();
   if (picture()?.has_scale === false) update({ tool: "scale" });

@@ -13,13 +13,15 @@ let layoutNumber = 0;
 let resultsRequest = null;
 let editToTry = null;
 let isTrying = false;
+let unanswered = 0;
+let isAbandoned = false; // another tab's change stopped the results that this one waits for
 
 export async function request(address, query = {}, options = {}) {
   let reply;
   try {
     reply = await fetch(`${address}?${new URLSearchParams({ revision: store.state?.revision, ...query })}`, options);
-  } catch (error) {
-    throw error.name === "AbortError" ? error : new Refusal(GONE);
+  } catch {
+    throw new Refusal(GONE);
   }
   if (reply.status === 409) throw new OutOfDate();
   const answer = await reply.json().catch(() => ({}));
@@ -34,7 +36,7 @@ export async function look(address, query, options) {
     return answer.is_superseded ? null : answer;
   } catch (error) {
     if (error instanceof Refusal) say(error.message, "error");
-    else if (!(error instanceof OutOfDate || error.name === "AbortError")) throw error;
+    else if (!(error instanceof OutOfDate)) throw error;
     return null;
   }
 }
@@ -45,27 +47,40 @@ const posting = (body) => ({
   body: JSON.stringify(body),
 });
 
-export const edit = (what) => change("edit", {}, posting(what));
 export const act = (action, query) => change(action, query, { method: "POST" });
 export const refresh = () => change("state");
 export const answered = () => changes;
+export const isChanging = () => unanswered > 0;
+
+/** One that waits its turn is dropped if shapes come or go meanwhile, since its path may then be another shape's. */
+export function edit(what) {
+  const paths = () =>
+    String(
+      store.state.shapes.filter(({ kind }) => kind !== "remove" || what.path?.includes(kind)).map(({ path }) => path),
+    );
+  const seen = paths();
+  return change("edit", {}, posting(what), () => !what.path || paths() === seen);
+}
 
 /** Resolves to the new state, or to null if the change was refused. */
-export function change(address, query, options) {
+export function change(address, query, options, isStillMeant = () => true) {
   const send = async () => {
     try {
-      return accept(await request(address, query, options));
+      if (isStillMeant()) return accept(await request(address, query, options));
     } catch (error) {
       if (error instanceof OutOfDate) {
         say("The site was changed in another tab. It is shown as it is now; please try again.");
         refresh();
       } else if (error instanceof Refusal) say(error.message, "error");
       else throw error;
-      letGo();
-      return null;
+    } finally {
+      unanswered -= 1;
     }
+    letGo();
+    return null;
   };
   editToTry = null;
+  unanswered += 1;
   changes = changes.then(send, send);
   return changes;
 }
@@ -75,7 +90,8 @@ function accept(state) {
   if (state.shapes.length !== store.state?.shapes.length && !state.select) keepSelection(state);
   update({ state, held: null, ...(state.select && { selected: state.select }) });
   for (const notice of state.notices) say(notice);
-  if (isChanged) layOut();
+  const isAtFault = store.faults.length || store.results?.faults; // perhaps in another file, which is mended now
+  if (isChanged || isAtFault || isAbandoned) layOut();
   return state;
 }
 
@@ -111,12 +127,14 @@ export async function tryOut(what) {
 async function layOut() {
   if (!roofs().length || !store.state.has_place) {
     layoutNumber += 1;
-    update({ layout: null, results: null, faults: [], isBusy: false, isWaiting: false });
+    const faults = store.state.unreadable ? [store.state.unreadable] : [];
+    update({ layout: null, results: null, faults, isBusy: false, isWaiting: false });
   } else if (await fetchLayout()) await fetchResults();
 }
 
 async function fetchLayout(options) {
   const number = ++layoutNumber;
+  isAbandoned = false;
   resultsRequest?.abort();
   update({ isBusy: true, isWaiting: true });
   const layout = await request("layout", {}, options).catch(asFaults);
@@ -135,6 +153,8 @@ function asFaults(error) {
 async function fetchResults() {
   const number = layoutNumber;
   resultsRequest = new AbortController();
-  const results = await look("results", {}, { signal: resultsRequest.signal });
-  if (number === layoutNumber) update({ results, isWaiting: false });
+  const results = await request("results", {}, { signal: resultsRequest.signal }).catch(asFaults);
+  if (number !== layoutNumber) return;
+  isAbandoned = Boolean(results.is_superseded);
+  if (!isAbandoned) update({ results, isWaiting: false });
 }

@@ -9,7 +9,7 @@ from pydantic_core import PydanticUndefined
 
 from roofplan.editor.draft import Draft
 from roofplan.editor.edits.forms import why_fixed
-from roofplan.editor.fields import JOB, Field, fields_of
+from roofplan.editor.fields import DATA_FILES, JOB, Field, fields_of
 from roofplan.editor.page import written
 from roofplan.editor.record.document import value_at
 from roofplan.editor.record.sections import KeyPath
@@ -23,8 +23,7 @@ from roofplan.site.tables.racks import RackSettings
 _PLACES = 8
 _SIZE_KEYS = ("power", "length", "width")  # a named part that lacks them does not get the generic ones
 _OTHER_SOURCES = {
-    "weather": ("weather", {"file": "Sunlight from {}"}),
-    "load": ("load", {"meter": "Use from {}", "file": "Appliances from {}", "appliance": "Has a list of appliances"}),
+    "load": ("load", {"file": "Appliances from {}", "appliance": "Has a list of appliances"}),
     "tariff": ("grid", {"price_file": "Prices from {}", "period": "Has times of use with their own prices"}),
 }
 
@@ -34,10 +33,12 @@ def job_form(draft: Draft) -> dict[str, Any]:
     with_parts, _ = resolve_equipment(draft.tables, draft.path, Faults())
     form: dict[str, Any] = {}
     for section, fields in JOB.items():
-        rows = [_row(field, (), draft, value_at(with_parts, tuple(field.key.split(".")))) for field in fields]
+        shown = [field for field in fields if not field.only_with or value_at(draft.tables, field.only_with)]
+        rows = [_row(field, (), draft, value_at(with_parts, tuple(field.key.split(".")))) for field in shown]
         form[section] = {"fields": rows, "notes": list(_notes(section, draft.tables))}
     for table in ("module", "inverter"):
         form[table]["part"] = _part_name(value_at(with_parts, (table,)))
+    form["files"] = {kind: {"path": path, "name": value_at(draft.tables, path)} for kind, path in DATA_FILES.items()}
     return form
 
 
@@ -64,7 +65,7 @@ def _row(field: Field, owner: KeyPath, draft: Draft, inherited: Any) -> dict[str
         "if_empty": _text(field, inherited) or _other_key(field, table) or field.if_empty or default,
         "unit": _unit(field, table, draft),
         "choices": list(field.choices or _choices(key.field.annotation)) if field.kind == "choice" else None,
-        "help": f"{key.meaning}.",
+        "help": f"{field.key}: {key.meaning}.",
         "fixed": why_fixed(field, draft),
     }
 
@@ -90,6 +91,10 @@ def _other_key(field: Field, table: Mapping[str, Any]) -> str:
     for key in field.replaces if field.kind == "number" else ():
         if (value := table.get(key)) is not None:
             return f"by {key}" if isinstance(value, list) else f"{key} = {value}"
+    if field.key == "load.yearly_kwh" and table.keys() & {"meter", "file", "appliance"}:
+        return "as metered" if "meter" in table else "as listed"
+    if field.key == "weather.source" and table.keys() & {"file", "monthly_ghi"}:
+        return "from the file" if "file" in table else "by month"
     return ""
 
 

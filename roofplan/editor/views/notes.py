@@ -1,11 +1,15 @@
 """Faults of the input and findings of the design, each with its places on the page."""
 
+import os
 import re
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
 from roofplan.editor.draft import Draft
+from roofplan.editor.fields import DATA_FILES, JOB, fields_of
 from roofplan.editor.page import Page
+from roofplan.editor.record.document import value_at
 from roofplan.editor.record.sections import KeyPath
 from roofplan.editor.shapes import Shape
 from roofplan.layout.shapes import spot_in
@@ -21,13 +25,15 @@ def fault_views(error: InputError, draft: Draft) -> list[dict[str, Any]]:
 
 
 def _fault(fault: InputError, draft: Draft) -> dict[str, Any]:
-    place = fault.place.removeprefix(str(draft.path)).lstrip(", ")
-    path = _path_of(place, draft)
+    place = fault.place.removeprefix(str(draft.path)).lstrip(", ").removeprefix(f"{draft.path.parent}{os.sep}")
+    path = _key_naming(place, fault.remedy, draft) or _path_of(place, draft)
     holders = [shape for shape in draft.shapes if path[: len(shape.path)] == shape.path]
     shape = max(holders, key=lambda shape: len(shape.path), default=None)
-    if shape:
+    if shape and shape.form != "file":
         place = " ".join([shape.name, *(key for key in path[len(shape.path) :][:1] if isinstance(key, str))])
     cause, remedy = fault.cause, fault.remedy
+    if path[-1:] == ("units",):  # the page has a field where the command has a flag
+        remedy = remedy.replace("--units ", "").replace("Pass with", "Choose")
     if shape and shape.crossing:  # the reader's words are for one who types coordinates
         place, cause, remedy = shape.name, "the outline crosses itself.", "Drag a corner back, or undo."
     return {
@@ -38,6 +44,18 @@ def _fault(fault: InputError, draft: Draft) -> dict[str, Any]:
         "path": path,
         "places": [spot] if shape and (spot := _spot(shape)) else [],
     }
+
+
+def _key_naming(place: str, remedy: str, draft: Draft) -> KeyPath:
+    """For a fault within another file: the key that the remedy asks for, or else the one that names the file."""
+    outlines = [((*shape.path, "file"), fields_of(shape)) for shape in draft.shapes if shape.form == "file"]
+    for path, fields in (*outlines, (DATA_FILES["meter"], JOB["load"]), (DATA_FILES["weather"], ())):
+        name = value_at(draft.tables, path)
+        if isinstance(name, str) and Path(place.split(", ")[0]).name == Path(name).name:
+            asked = re.findall(r"(?:--|\bload\.)(\w+)", remedy)
+            offered = [field.key.split(".")[-1] for field in fields]
+            return (*path[:-1], next((key for key in asked if key in offered), path[-1]))
+    return ()
 
 
 def _path_of(place: str, draft: Draft) -> KeyPath:

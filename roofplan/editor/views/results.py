@@ -12,6 +12,8 @@ from roofplan.writers.drawing.light_scale import LightScale
 from roofplan.writers.drawing.plan_geometry import PlanGeometry
 from roofplan.writers.tables.bills import payback_range
 
+_BOXES = ("combiner", "junction-box")
+
 
 def results_view(plan: Plan, page: Page) -> dict[str, Any]:
     layout = plan.layout if plan.layout and plan.layout.module_count else None
@@ -68,7 +70,7 @@ def _wiring(geometry: PlanGeometry, page: Page) -> dict[str, Any] | None:
             if route is not None
         ],
         "devices": [
-            {"id": device.id, "point": page.listed(device.position[:2]), "rating": device.rating}
+            {"id": device.id, "point": page.listed(device.position[:2]), "is_box": device.kind in _BOXES}
             for device in wiring.devices
             if not (geometry.has_microinverters and device.kind == "inverter")
         ],

@@ -11,11 +11,13 @@ from roofplan.editor.edits.roof_form import form_of
 from roofplan.editor.picture import LONGEST_SENT_PX, shown_picture
 from roofplan.editor.shapes import Shape
 from roofplan.editor.views.forms import job_form
+from roofplan.editor.views.notes import fault_views
 from roofplan.site.errors import InputError
 
 
 def sketch_view(draft: Draft) -> dict[str, Any]:
     return {
+        "unreadable": fault_views(draft.unreadable, draft)[0] if draft.unreadable else None,
         "unit": draft.page.sketch.units,
         "unit_m": draft.page.unit_m,
         "bearing": draft.page.sketch.bearing,
@@ -69,11 +71,10 @@ def _picture(draft: Draft) -> dict[str, Any]:
         return {"fault": f"{error.cause[:1].upper()}{error.cause[1:]} {error.remedy}"}
     placed = picture.placed
     written = placed.path.stat()
+    version = f"{placed.path} {written.st_mtime_ns} {written.st_size}"
     return {
         "name": placed.path.name,
-        "version": blake2b(
-            f"{placed.path} {written.st_mtime_ns} {written.st_size}".encode(), digest_size=8
-        ).hexdigest(),
+        "version": blake2b(version.encode(), digest_size=8).hexdigest(),
         "size_px": [placed.width_px, placed.height_px],
         "longest_sent_px": LONGEST_SENT_PX,
         "matrix": picture.matrix.ravel().tolist(),

@@ -9,6 +9,7 @@ const CHOICE_WORDS = {
   equator: "the equator",
   m: "metres",
   ft: "feet",
+  ...Object.fromEntries(["W", "kW", "MW", "Wh", "kWh", "MWh"].map((unit) => [unit.toLowerCase(), unit])),
 };
 const inWords = (choice) => CHOICE_WORDS[choice] ?? choice;
 
@@ -38,15 +39,21 @@ export class Fields {
       : html("input", { name, autocomplete: "off", spellcheck: "false" });
     const [unit, fault] = [html("em"), html("div", { class: "fault" })];
     const row = { element: html("label", null, html("span", null, label), input, unit, fault), input, unit, fault };
-    input.addEventListener("input", () => (row.isTyping = !choices));
+    const setTyping = (isTyping) => (input.dataset.isTyping = isTyping ? "yes" : "");
+    input.addEventListener("input", () => setTyping(!choices));
+    input.addEventListener("keydown", ({ key }) => {
+      if (key !== "Escape") return;
+      input.value = row.field.text;
+      input.blur();
+    });
     input.addEventListener("change", async () => {
-      row.isTyping = false;
+      setTyping(false);
       row.unanswered = (row.unanswered ?? 0) + 1;
       await this.send(name, input.value);
       row.unanswered -= 1;
       if (row.field) refresh(row, row.field);
     });
-    input.addEventListener("blur", () => (row.isTyping = false));
+    input.addEventListener("blur", () => setTyping(false));
     return row;
   }
 }
@@ -61,7 +68,7 @@ function refresh(row, field) {
   input.disabled = Boolean(field.fixed);
   if (field.choices) showChoices(input, field);
   else input.placeholder = field.if_empty;
-  if (!row.isTyping && !row.unanswered && input.value !== field.text) input.value = field.text;
+  if (!input.dataset.isTyping && !row.unanswered && input.value !== field.text) input.value = field.text;
   const fault = field.path ? faultAt(field.path) : "";
   input.setAttribute("aria-invalid", Boolean(fault));
   row.fault.textContent = fault;
@@ -76,8 +83,8 @@ export function faultAt(key) {
 }
 
 function showChoices(select, { choices, text, if_empty: ifEmpty }) {
-  const values = ["", ...new Set([...choices, text].filter(Boolean))];
-  const labels = values.map((value) => (value ? inWords(value) : `(${inWords(ifEmpty)})`));
+  const values = ["", ...new Set([...choices.filter((choice) => choice !== ifEmpty), text].filter(Boolean))];
+  const labels = values.map((value) => (value ? inWords(value) : `(${inWords(ifEmpty) || "none"})`));
   select.classList.toggle("is-default", !text);
   if (String(labels) === String([...select.options].map((option) => option.text))) return;
   show(

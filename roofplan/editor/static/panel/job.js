@@ -19,6 +19,7 @@ export function jobFields(name) {
 
 const section = (title, action, ...body) => html("section", null, html("h2", null, title, action), body);
 const fromFile = (text, kind) => button(text, () => chooseFile(kind), { class: "link" });
+const dataFiles = { meter: html("div"), weather: html("div") };
 const part = (table) => [
   searches[table].element,
   jobFields(table),
@@ -30,13 +31,13 @@ show(
   section("Place", null, jobFields("place")),
   section("Module", null, part("module")),
   section("Inverter", null, part("inverter")),
-  section("Load", fromFile("From a meter file…", "meter"), jobFields("load")),
+  section("Load", fromFile("From a meter file…", "meter"), dataFiles.meter, jobFields("load")),
   section("Tariff", null, jobFields("tariff")),
   section("Other costs", null, jobFields("costs")),
-  section("Weather", fromFile("From a weather file…", "weather"), jobFields("weather")),
+  section("Weather", fromFile("From a weather file…", "weather"), dataFiles.weather, jobFields("weather")),
 );
 
-on("state faults results", () => {
+on("state faults results isWaiting", () => {
   const { job } = store.state;
   for (const [name, { fields, notes }] of forms) {
     fields.show(job[name].fields);
@@ -44,6 +45,11 @@ on("state faults results", () => {
       notes,
       job[name].notes.map((note) => html("p", null, note)),
     );
+  }
+  for (const [kind, { name, path }] of Object.entries(job.files)) {
+    const remove = button("Remove", () => edit({ edit: "remove-file", kind }), { class: "link danger" });
+    const fault = html("div", { class: "fault" }, faultAt(path));
+    show(dataFiles[kind], name && [html("p", { class: "data-file" }, `From ${name}`, remove), fault]);
   }
   for (const [table, search] of Object.entries(searches)) {
     search.show(job[table].part, faultAt([table, "part"]));

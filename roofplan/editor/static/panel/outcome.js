@@ -17,19 +17,26 @@ on("state layout results faults isWaiting isBusy", () => {
   }
   byId("summary").className = classes(store.isWaiting && layout && "is-waiting", store.isBusy && layout && "is-busy");
   const { level, headline, onclick = () => update({ tab: "findings" }) } = verdict();
-  Object.assign(byId("verdict"), { className: level, textContent: headline, onclick });
+  Object.assign(byId("verdict"), { className: `verdict ${level}`, textContent: headline, onclick });
 });
 
 function verdict() {
   const step = (headline, onclick) => ({ level: "info", headline: `Next: ${headline}`, onclick });
   const fault = store.faults[0] ?? currentResults()?.faults?.[0];
+  if (store.state.unreadable) return { level: "error", headline: fault?.message };
   if (picture()?.has_scale === false && !roofs().length)
     return step("give the picture its scale.", () => chooseTool("scale"));
   if (!roofs().length) return step("draw a roof.", () => chooseTool("roof"));
   if (!store.state.has_place)
     return step("give the latitude and longitude, under Job.", () => goToField("location.latitude"));
   if (fault) return { level: "error", headline: fault.message, onclick: () => goToFault(fault) };
-  return currentResults()?.verdict ?? store.layout?.verdict ?? { level: "info", headline: "Laying out…" };
+  return (
+    currentResults()?.verdict ??
+    store.layout?.verdict ?? {
+      level: "info",
+      headline: "Laying out… The first time after installing, this can take a minute.",
+    }
+  );
 }
 
 const jobField = (key) => byId("job").querySelector(`[name="${CSS.escape(key)}"]`);
@@ -42,8 +49,10 @@ async function goToField(key) {
 
 function goToFault({ path = [] }) {
   const shape = store.state.shapes.findLast((each) => isWithin(path, each.path));
-  if (shape) update({ selected: shape.path, tab: "site" });
-  else if (jobField(path.join("."))) goToField(path.join("."));
+  const key = path.join(".");
+  const field = jobField(key) ?? (key === "location" && jobField("location.longitude"));
+  if (shape) update({ selected: shape.path, tab: "site", tool: "select" });
+  else if (field) goToField(field.name);
   else update({ tab: "findings" });
 }
 
@@ -71,6 +80,15 @@ on("layout results faults isWaiting", () => {
     assumptions.length > 0 && html("section", null, html("details", { open: wasOpen }, assumed)),
   );
   update({ shownFinding: null });
+});
+
+/** Nothing is drawn of a file that cannot be read, so its form is opened instead. */
+on("faults", () => {
+  const isUnread = (shape) => shape.form === "file" && !shape.rings.length;
+  const shape = roofs().find(
+    (roof) => isUnread(roof) && store.faults.some(({ path = [] }) => isWithin(path, roof.path)),
+  );
+  if (shape && !store.selected) update({ selected: shape.path });
 });
 
 function findingRow({ severity, message, remedy, places }, index) {

@@ -9,6 +9,7 @@ export class PartSearch {
   #offers = [];
   #marked = 0;
   #timer = null;
+  #offeredFor = null; // the words that the offers answer
 
   constructor(table) {
     this.table = table;
@@ -45,7 +46,7 @@ export class PartSearch {
     const words = this.input.value;
     const found = await look(`parts/${this.table}`, { words });
     if (!found || words !== this.input.value || document.activeElement !== this.input) return;
-    [this.#offers, this.#marked] = [found.parts, 0];
+    [this.#offers, this.#marked, this.#offeredFor] = [found.parts, 0, words];
     this.#list();
     this.list.scrollIntoView({ block: "nearest" });
   }
@@ -73,8 +74,14 @@ export class PartSearch {
       event.preventDefault();
       this.#marked = (this.#marked + step + this.#offers.length) % this.#offers.length;
       this.#list();
-    } else if (event.key === "Enter" && this.#offers.length) this.#choose(this.#offers[this.#marked].name);
+    } else if (event.key === "Enter") this.#chooseMarked();
     else if (event.key === "Escape") this.input.blur();
+  }
+
+  /** Enter may come before the answer to the last letter. */
+  async #chooseMarked() {
+    if (this.#offeredFor !== this.input.value) await this.#search();
+    if (this.#offeredFor === this.input.value && this.#offers.length) this.#choose(this.#offers[this.#marked].name);
   }
 
   #choose(name) {

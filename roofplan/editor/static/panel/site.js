@@ -1,11 +1,13 @@
 // The Site tab: the selected shape, the list of shapes, and the picture.
 
-import { button, byId, classes, html, sentence, show } from "../dom.js";
+import { button, byId, classes, html, number, sentence, show } from "../dom.js";
 import { chooseFile } from "../files.js";
 import { middleOf } from "../geometry.js";
-import { lookAt, size, toScreen } from "../plan/viewport.js";
+import { isOnScreen, lookAt, toScreen } from "../plan/viewport.js";
 import { act, edit, look } from "../server.js";
-import { currentLayout, on, picture, roofs, samePath, selectedShape, store, update } from "../store.js";
+import { currentLayout, isWithin, on, picture, roofs, samePath, selectedShape, store, update } from "../store.js";
+import { canDuplicate, duplicate } from "../tools/moving.js";
+import { cornersOf } from "../tools/snap.js";
 import { chooseTool } from "../tools/toolbox.js";
 import { Fields } from "./fields.js";
 import { jobFields } from "./job.js";
@@ -13,6 +15,7 @@ import { jobFields } from "./job.js";
 const FORMS = { flat: "Flat", pitched: "One slope", gable: "Gable", hip: "Hip" };
 const TURNS = { pitched: "Fall to the next wall", gable: "Turn the ridge" };
 const USUAL_ZOOM = 19;
+const LONGEST_LIST = 20; // in a longer one, only the selected roof shows what is on it
 
 const heading = html("div");
 let inspected = null; // the selected shape's path and fields
@@ -23,7 +26,7 @@ on("state selected", async () => {
     const send = (name, text) => edit({ edit: "shape-field", path: shape.path, name, text });
     inspected = shape && { path: shape.path, fields: new Fields(send), rows: [] };
     show(byId("inspector"), shape && [heading, inspected.fields.element]);
-    if (shape && store.tab === "site") byId("panels").scrollTop = 0;
+    if (shape) requestAnimationFrame(() => byId("inspector").parentElement.scrollTo(0, 0)); // once its tab shows
   }
   if (!shape) return;
   show(heading, headingOf(shape));
@@ -34,7 +37,9 @@ on("state selected", async () => {
 
 on("faults results", () => inspected?.fields.show(inspected.rows));
 
-function headingOf({ path, name, source, form, roof_form: roofForm }) {
+function headingOf(shape) {
+  const { path, name, source, form, roof_form: roofForm } = shape;
+  const copy = canDuplicate(shape) && button("Duplicate", duplicate, { class: "link", title: "Ctrl+D" });
   const remove = button("Delete", () => edit({ edit: "delete", path }), { class: "link danger" });
   const choice = ([key, label]) =>
     button(label, () => edit({ edit: "form", path, form: key }), { "aria-pressed": `${key === roofForm}` });
@@ -43,7 +48,7 @@ function headingOf({ path, name, source, form, roof_form: roofForm }) {
       ? "Taking over writes all outlines from files into the site file, which then no longer follows them."
       : "Flush skylights and thin pipes do not show in it. Take it over once you have checked the roof.";
   return [
-    html("h2", null, sentence(name), remove),
+    html("h2", null, html("span", null, sentence(name)), copy, remove),
     source && html("p", null, `From ${source}. ${consequence}`),
     source &&
       html(
@@ -57,7 +62,12 @@ function headingOf({ path, name, source, form, roof_form: roofForm }) {
 }
 
 on("state selected layout faults", () => {
-  const listed = store.state.shapes.filter((shape) => shape.kind !== "remove");
+  const all = store.state.shapes.filter((shape) => shape.kind !== "remove");
+  const isUnfolded = ({ path }) => path.length <= 2 || isWithin(store.selected ?? [], path.slice(0, 2));
+  const listed =
+    all.length > LONGEST_LIST && roofs().length > 1
+      ? all.filter((shape) => shape.path[0] !== "roof" || isUnfolded(shape))
+      : all;
   const counts = new Map();
   const layout = currentLayout();
   for (const plane of layout?.plane_of_module ?? []) {
@@ -66,25 +76,24 @@ on("state selected layout faults", () => {
   }
   const row = (shape) => {
     const isOnRoof = shape.path[0] === "roof" && shape.kind !== "roof";
-    const count = shape.kind === "roof" && layout && html("small", null, `${counts.get(shape.path[1]) ?? 0} modules`);
+    const count =
+      shape.kind === "roof" && layout && html("small", null, `${number(counts.get(shape.path[1]) ?? 0)} modules`);
     return button([sentence(shape.name), count], () => select(shape), {
       class: classes("shape-row", shape.kind, isOnRoof && "on-roof"),
       "aria-pressed": `${samePath(shape.path, store.selected)}`,
     });
   };
   show(byId("shape-list"), listed.length > 0 && [html("h2", null, "On the site"), listed.map(row)]);
-  rules.hidden = !roofs().length;
+  byId("rules").hidden = !roofs().length;
 });
 
 function select(shape) {
-  const points = [...shape.points, ...shape.rings.flat()];
-  const isOnScreen = (point) => toScreen(point).every((value, axis) => value > 0 && value < size()[axis]);
-  if (points.length && !points.some(isOnScreen)) lookAt(middleOf(points));
+  const points = cornersOf(shape);
+  if (points.length && !points.map(toScreen).some(isOnScreen)) lookAt(middleOf(points));
   update({ selected: shape.path, tool: "select" });
 }
 
-const rules = html("section", null, html("h2", null, "Where modules may go"), jobFields("layout"));
-byId("shape-list").after(rules);
+show(byId("rules"), html("h2", null, "Where modules may go"), jobFields("layout"));
 
 const pictureButtons = html("div");
 const credit = html("div", null, jobFields("picture"));

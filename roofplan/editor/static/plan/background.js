@@ -2,6 +2,7 @@
 
 import { byId, show, svg } from "../dom.js";
 import { boundsOf, inverse, mapped, pathOf } from "../geometry.js";
+import { say } from "../messages.js";
 import { on, picture, store } from "../store.js";
 import { onScreen, roundLength, visible } from "./viewport.js";
 
@@ -32,7 +33,15 @@ on("state held", () => {
   if (shown?.version === shownVersion) return;
   shownVersion = shown?.version;
   const [right, bottom] = shown?.size_px ?? [];
-  show(layer, shown && image({ left: 0, top: 0, right, bottom }, pictureAddress()));
+  const whole = shown && image({ left: 0, top: 0, right, bottom }, pictureAddress());
+  show(layer, whole);
+  if (!whole) return;
+  let message = null;
+  const timer = setTimeout(() => (message = say("Loading the picture…")), SETTLED_MS);
+  whole.onload = whole.onerror = () => {
+    clearTimeout(timer);
+    message?.remove();
+  };
 });
 
 on("viewport state", () => {

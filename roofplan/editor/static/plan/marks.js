@@ -1,7 +1,19 @@
 // Things that keep their size on the screen. Their places are in pixels.
 
 import { classes, svg } from "../dom.js";
-import { between, direction, distance, dot, edgesOf, pathOf, plus, signedArea, square, times } from "../geometry.js";
+import {
+  between,
+  direction,
+  distance,
+  dot,
+  edgesOf,
+  minus,
+  pathOf,
+  plus,
+  signedArea,
+  square,
+  times,
+} from "../geometry.js";
 import { lengthText, toScreen } from "./viewport.js";
 
 const LABEL_HEIGHT_PX = 18;
@@ -30,6 +42,12 @@ export function isOnTag(centre, text, screen) {
   return Math.abs(screen[0] - centre[0]) < widthOf(text) / 2 && Math.abs(screen[1] - centre[1]) < LABEL_HEIGHT_PX / 2;
 }
 
+/** Of two tags, each { text, screen }. */
+export function coverEachOther(one, other) {
+  const [across, down] = minus(one.screen, other.screen).map(Math.abs);
+  return down < LABEL_HEIGHT_PX && across < (widthOf(one.text) + widthOf(other.text)) / 2;
+}
+
 /** Each edge's length, set just outside it. One that would cover another is left out until the view is closer. */
 export function lengthLabels(points, isClosed) {
   const outwards = signedArea(points) < 0 ? -1 : 1;
@@ -41,10 +59,7 @@ export function lengthLabels(points, isClosed) {
     const away = times(square(direction(from, to)), outwards);
     const clearPx = 8 + (Math.abs(away[0]) * widthOf(text) + Math.abs(away[1]) * LABEL_HEIGHT_PX) / 2;
     const screen = plus(between(from, to), times(away, clearPx));
-    const covers = (other) =>
-      Math.abs(screen[0] - other.screen[0]) < (widthOf(text) + widthOf(other.text)) / 2 &&
-      Math.abs(screen[1] - other.screen[1]) < LABEL_HEIGHT_PX;
-    if (!labels.some(covers)) labels.push({ edge, text, screen });
+    if (!labels.some((other) => coverEachOther(other, { text, screen }))) labels.push({ edge, text, screen });
   });
   return labels;
 }

@@ -2,14 +2,13 @@
 
 import { byId, classes, show, svg } from "../dom.js";
 import { distance, plus } from "../geometry.js";
-import { currentLayout, currentResults, findings, on, samePath, shapes, store } from "../store.js";
+import { currentResults, findings, on, samePath, shapes, store } from "../store.js";
 import { activeTool } from "../tools/toolbox.js";
 import { at, tag } from "./marks.js";
-import { onScreen, size, toScreen } from "./viewport.js";
+import { toScreen } from "./viewport.js";
+import { wiringTags } from "./wiring-tags.js";
 
 export const PIN_PX = 10;
-const TAG_STEP_PX = 20;
-const SMALLEST_LABELLED_MODULE_PX = 9;
 
 on("state layout results isWaiting faults held selected viewport cursor tool view shownFinding", () => {
   byId("hint").textContent = activeTool().hint();
@@ -39,27 +38,9 @@ function pointMark(shape) {
   return tag(screen, shape.kind === "equipment" ? "INV" : "D", "device", isSelected && "selected");
 }
 
-function wiringTags() {
-  const wiring = currentResults()?.wiring;
-  if (!wiring) return null;
-  const taken = [];
-  const devices = wiring.devices.map(({ id, point }) => {
-    let screen = toScreen(point);
-    while (taken.some((other) => Math.abs(other[0] - screen[0]) < 48 && Math.abs(other[1] - screen[1]) < TAG_STEP_PX)) {
-      screen = plus(screen, [0, TAG_STEP_PX]);
-    }
-    taken.push(screen);
-    return tag(screen, id, "device");
-  });
-  const [first, second] = currentLayout().modules[0];
-  if (wiring.has_microinverters || onScreen(distance(first, second)) < SMALLEST_LABELLED_MODULE_PX) return devices;
-  const named = wiring.strings.filter(({ line }) => isOnScreen(toScreen(line[0])));
-  return [named.map(({ id, line }) => at(toScreen(line[0]), null, svg("text", { class: "name" }, id))), devices];
-}
-
-const isOnScreen = (screen) => screen.every((value, axis) => value > 0 && value < size()[axis]);
-
-/** Errors and warnings at their places, and a note too while it is pointed at. Those at one place stand side by side. */
+/**
+ * Errors and warnings at their places, and a note too while it is pointed at. Those at one place stand side by side.
+ */
 export function pins() {
   const placed = [];
   findings().forEach((finding, index) => {

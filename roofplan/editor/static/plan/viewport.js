@@ -22,6 +22,7 @@ export function toPage(screen) {
   return [centre[0] + x / scale, centre[1] - y / scale];
 }
 
+export const isOnScreen = (screen) => screen.every((value, axis) => value > 0 && value < size()[axis]);
 export const visible = () => boundsOf([toPage([0, 0]), toPage(size())]);
 
 export function pan([right, down]) {
@@ -47,12 +48,12 @@ export function fit() {
   const ofRoofs = shapes.filter((shape) => shape.kind === "roof").flatMap(drawn);
   if (!ofRoofs.length) return fitPicture();
   const [low, high] = boundsOf(ofRoofs);
-  const reach = Math.max(...minus(high, low)) / 2;
+  const reach = Math.max(...minus(high, low)) / 4;
   const isNear = (point) => point.every((value, axis) => value > low[axis] - reach && value < high[axis] + reach);
   return fitPoints(shapes.flatMap(drawn).filter(isNear), MARGIN_PX);
 }
 
-export function fitPicture() {
+function fitPicture() {
   if (!picture())
     return lookAt(
       [FIRST_WIDTH_M / 4, FIRST_WIDTH_M / 8].map((m) => m / store.state.unit_m),
@@ -61,7 +62,7 @@ export function fitPicture() {
   return fitPoints(pictureCorners(), 0);
 }
 
-export function pictureCorners() {
+function pictureCorners() {
   const {
     matrix,
     size_px: [width, height],

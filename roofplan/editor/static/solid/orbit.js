@@ -3,7 +3,7 @@
 import { size } from "../plan/viewport.js";
 import { update } from "../store.js";
 
-const FIRST = { turn: 25, tilt: 33, distance: 3, shift: [0, 0] };
+const FIRST = { turn: 25, tilt: 33, distance: 3.4, shift: [0, 0] };
 const DEGREES_A_PIXEL = 0.35;
 export const FIELD_OF_VIEW_DEG = 35;
 

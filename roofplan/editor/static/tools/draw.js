@@ -12,6 +12,7 @@ import { drawSnap, guidesThrough, snapped, wallDirection } from "./snap.js";
 import { Tool } from "./tool.js";
 
 const SAME_CORNER_PX = 8;
+const CLOSING_PX = 2;
 const SMALLEST_DRAG_PX = 10;
 
 function add(what) {
@@ -87,6 +88,10 @@ export class DrawTool extends Tool {
     return true;
   }
 
+  get isUnderWay() {
+    return this.points.length > 0;
+  }
+
   undo() {
     return Boolean(this.points.pop());
   }
@@ -133,9 +138,16 @@ export class DrawTool extends Tool {
 
   typeLength(firstKey) {
     const last = this.points.at(-1);
-    const towards = this.snap?.point ?? last;
-    askLength(toScreen(towards), { text: firstKey, isStarted: true }, (length) => {
-      this.points.push(plus(last, times(direction(last, this.snap?.point ?? towards), length)));
+    if (!this.snap || !distance(this.snap.point, last)) {
+      say("Point the way first, then type the length.");
+      return;
+    }
+    askLength(toScreen(this.snap.point), { text: firstKey, isStarted: true }, (length) => {
+      const point = plus(last, times(direction(last, this.snap.point), length));
+      this.snap = null; // the pointer now lies anywhere along the new edge
+      if (this.isClosed && this.points.length > 2 && distance(point, this.points[0]) < pixels(CLOSING_PX))
+        this.finish();
+      else this.points.push(point);
       update({ cursor: {} });
     });
   }

@@ -6,8 +6,9 @@ import { distance, minus } from "../geometry.js";
 import * as viewport from "../plan/viewport.js";
 import { act, letGo } from "../server.js";
 import * as orbit from "../solid/orbit.js";
-import { store, update } from "../store.js";
+import { on, store, update } from "../store.js";
 import { closeLengthBox } from "./length-box.js";
+import { duplicate } from "./moving.js";
 import { activeTool, chooseToolByKey } from "./toolbox.js";
 
 const CLICK_PX = 4;
@@ -102,7 +103,21 @@ function giveUp() {
 function command(event) {
   const key = event.key.toLowerCase();
   if (key === "y" || (key === "z" && event.shiftKey)) return act("redo");
-  return key === "z" && (activeTool().undo() || act("undo"));
+  if (key === "d") return duplicate();
+  return key === "z" && undo();
+}
+
+function undo() {
+  closeLengthBox();
+  update({ cursor: {} });
+  return activeTool().undo() || act("undo");
+}
+
+/** A field keeps its keys, but undo is the site's unless something is half typed. */
+function isForField({ target, key, ctrlKey, metaKey }) {
+  const isUndo = (ctrlKey || metaKey) && ["z", "y"].includes(key.toLowerCase());
+  if (isUndo && target.closest(".field") && !target.dataset.isTyping) return false;
+  return target.matches("input:not([type=range]), select") || (target.type === "range" && key.startsWith("Arrow"));
 }
 
 window.addEventListener("keydown", (event) => {
@@ -110,17 +125,20 @@ window.addEventListener("keydown", (event) => {
   const isCommand = event.ctrlKey || event.metaKey;
   let isTaken = false;
   if (isCommand && event.key.toLowerCase() === "s") isTaken = save();
-  else if (event.target.matches("input:not([type=range]), select")) return;
+  else if (isForField(event)) return;
   else if (event.key === "Escape") giveUp();
   else if (press) return;
   else if (isCommand) isTaken = command(event);
   else if (activeTool().key(event)) isTaken = true;
-  else if (event.key === "f") camera().fit();
-  else chooseToolByKey(event.key);
+  else if (event.key.toLowerCase() === "f") camera().fit();
+  else chooseToolByKey(event.key.toLowerCase());
   if (isTaken) event.preventDefault();
   update({ cursor: {} });
 });
 
+on("state cursor tool", () => (byId("undo").disabled = !(store.state.can_undo || activeTool().isUnderWay)));
+
+byId("undo").onclick = undo;
 byId("zoom-in").onclick = () => camera().zoom(ZOOM_STEP);
 byId("zoom-out").onclick = () => camera().zoom(1 / ZOOM_STEP);
 byId("fit").onclick = () => camera().fit();

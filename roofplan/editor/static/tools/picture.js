@@ -70,7 +70,11 @@ export class ScaleTool extends TwoPointTool {
 
   finish() {
     const screen = between(toScreen(this.start), toScreen(this.end));
-    askLength(screen, { label: "Real length" }, (_, length) => this.send({ edit: "scale-picture", length }));
+    const onEscape = () => {
+      this.cancel();
+      update({ cursor: {} });
+    };
+    askLength(screen, { label: "Real length", onEscape }, (_, length) => this.send({ edit: "scale-picture", length }));
   }
 }
 

@@ -1,8 +1,7 @@
 // Selecting, reshaping and moving; removing a module and putting it back.
 
-import { number, sentence, svg } from "../dom.js";
+import { svg } from "../dom.js";
 import {
-  contains,
   crossesItself,
   direction,
   distance,
@@ -19,20 +18,12 @@ import { say } from "../messages.js";
 import { at, drawLabels, handle, lengthLabels, rightAngles } from "../plan/marks.js";
 import { toScreen } from "../plan/viewport.js";
 import { edit, tryOut } from "../server.js";
-import {
-  currentLayout,
-  currentResults,
-  isWithin,
-  picture,
-  roofs,
-  samePath,
-  selectedShape,
-  store,
-  update,
-} from "../store.js";
+import { currentLayout, picture, roofs, samePath, selectedShape, store, update } from "../store.js";
 import { askLength } from "./length-box.js";
+import { moved, nudge } from "./moving.js";
 import { edges, gripOf, hasCorners, pick, rimOf } from "./picking.js";
 import { drawSnap, guidesThrough, snapped } from "./snap.js";
+import { tipFor } from "./tips.js";
 import { Tool } from "./tool.js";
 
 const CURSORS = { corner: "move", edge: "move", rim: "ew-resize", grip: "move", label: "text" };
@@ -53,7 +44,7 @@ export class SelectTool extends Tool {
     if (shape && hasCorners(shape))
       return "Drag a corner or an edge; click a length to type it. A double click adds or removes a corner.";
     return shape
-      ? `Drag ${shape.kind === "equipment" ? "the inverter" : shape.name} to move it.`
+      ? `Drag ${shape.kind === "equipment" ? "the inverter" : shape.name} to move it, or use the arrow keys.`
       : "Click a shape to change it, or a module to remove it. Drag to pan, scroll to zoom.";
   }
 
@@ -124,9 +115,11 @@ export class SelectTool extends Tool {
     };
   }
 
-  key({ key }) {
-    if (!store.selected || (key !== "Delete" && key !== "Backspace")) return false;
-    edit({ edit: "delete", path: store.selected });
+  key(event) {
+    const shape = selectedShape();
+    if (!shape) return false;
+    if (event.key !== "Delete" && event.key !== "Backspace") return nudge(shape, event);
+    edit({ edit: "delete", path: shape.path });
     return true;
   }
 
@@ -174,13 +167,6 @@ function fallArrow({ middle, fall }) {
   );
 }
 
-function moved(shape, start, pointer) {
-  const by = minus(pointer.point, start.point);
-  const parts = store.state.shapes.filter((part) => isWithin(part.path, shape.path));
-  const shapes = parts.map((part) => ({ ...part, points: part.points.map((point) => plus(point, by)) }));
-  return { shapes, edit: { edit: "move", path: shape.path, by } };
-}
-
 function shifted(points, corners, by) {
   return points.map((point, index) =>
     corners.some((corner) => corner % points.length === index) ? plus(point, by) : point,
@@ -211,7 +197,6 @@ function typeLength({ shape, edge, screen, text }) {
 let hasToldOfTarget = false;
 
 function removeModule(module) {
-  if (store.isBusy) return; // what is on the screen is about to move
   const layout = currentLayout();
   const plane = layout.planes[layout.plane_of_module[module]];
   if (layout.has_spare_room && !hasToldOfTarget) {
@@ -224,23 +209,4 @@ function removeModule(module) {
     point: middleOf(layout.modules[module]),
     is_on_grid: plane.is_on_grid,
   });
-}
-
-function whyEmpty(point) {
-  const plane = currentLayout()?.planes.find(({ rings }) => contains(rings[0], point));
-  return plane?.reason && `No modules on ${plane.name}: ${plane.reason}`;
-}
-
-function tipFor(under, point) {
-  if (under?.is === "finding") return under.finding.message;
-  if (under?.is === "removed") return "Click to allow a module here again";
-  if (under?.is === "grip") return "Drag to move the roof";
-  if (under?.is === "shape") return (under.shape.kind === "roof" && whyEmpty(point)) || sentence(under.shape.name);
-  if (under?.is !== "module") return null;
-  const { wiring, light } = currentResults() ?? {};
-  const string = store.view === "strings" && wiring?.strings.find(({ modules }) => modules.includes(under.module));
-  if (string) return `${string.id}: ${string.modules.length} on ${string.feeds}`;
-  if (store.view === "light" && light)
-    return `Shade takes ${number(100 * light.shade_loss[under.module], 1)} % of its light`;
-  return "Click to remove";
 }

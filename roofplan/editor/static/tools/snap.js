@@ -1,4 +1,4 @@
-// Snapping to corners and to right angles. Holding Alt turns it off.
+// Snapping to corners, walls and right angles. Holding Alt turns it off.
 
 import { svg } from "../dom.js";
 import {
@@ -11,6 +11,7 @@ import {
   least,
   meeting,
   minus,
+  nearestOn,
   plus,
   square,
   times,
@@ -21,6 +22,7 @@ import { isWithin, picture, roofs, store } from "../store.js";
 
 const CORNER_PX = 9;
 const GUIDE_PX = 7;
+const WALL_PX = 5;
 const GUIDE_OVERRUN_PX = 30;
 
 /** The two lines through a point: along a direction, and square to it. */
@@ -32,18 +34,42 @@ export const guidesThrough = (point, along) =>
       ]
     : [];
 
+export const cornersOf = (shape) => [...shape.points, ...shape.rings.flat()];
+
+const othersThan = (own) =>
+  store.state.shapes.filter((shape) => shape.kind !== "remove" && !(own && isWithin(shape.path, own)));
+
+function wallsOf(shapes) {
+  const rings = shapes.filter((shape) => shape.kind === "roof").flatMap((roof) => [roof.points, ...roof.rings]);
+  return rings.flatMap((ring) => edgesOf(ring, true));
+}
+
+/** The step that brings a corner of a moved roof to another roof's corner, or else to its wall. */
+export function stepToJoin(points, own) {
+  const others = othersThan(own).filter((shape) => shape.kind === "roof");
+  const shortest = (steps, reachPx) =>
+    least(
+      steps.filter((step) => Math.hypot(...step) < pixels(reachPx)),
+      (step) => Math.hypot(...step),
+    );
+  const toCorners = others.flatMap(cornersOf).flatMap((corner) => points.map((point) => minus(corner, point)));
+  const toWalls = wallsOf(others).flatMap((wall) => points.map((point) => minus(nearestOn(wall, point), point)));
+  return shortest(toCorners, CORNER_PX) ?? shortest(toWalls, WALL_PX) ?? [0, 0];
+}
+
 /** `own` is the path of a shape whose corners do not count. */
 export function snapped(pointer, guides = [], own = null) {
   const { point } = pointer;
   if (pointer.isFree) return { point, guides: [] };
-  const others = store.state.shapes.filter((shape) => shape.kind !== "remove" && !(own && isWithin(shape.path, own)));
-  const corner = least(
-    others.flatMap((shape) => [...shape.points, ...shape.rings.flat()]),
-    (each) => distance(each, point),
-  );
+  const others = othersThan(own);
+  const corner = least(others.flatMap(cornersOf), (each) => distance(each, point));
   if (corner && distance(corner, point) < pixels(CORNER_PX)) return { point: corner, guides: [], isCorner: true };
   const off = (guide) => Math.abs(cross(guide.along, minus(point, guide.point)));
-  const [first, ...rest] = guides.filter((guide) => off(guide) < pixels(GUIDE_PX)).sort((a, b) => off(a) - off(b));
+  const walls = wallsOf(others)
+    .filter((wall) => distanceTo(wall, point) < pixels(WALL_PX))
+    .map((wall) => ({ point: wall[0], along: direction(...wall) }));
+  const near = guides.filter((guide) => off(guide) < pixels(GUIDE_PX)).sort((a, b) => off(a) - off(b));
+  const [first, ...rest] = [...walls, ...near];
   if (!first) return { point, guides: [] };
   const second = rest.find((guide) => guide.point !== first.point && meeting(first, guide));
   if (second) return { point: meeting(first, second), guides: [first, second] };
@@ -52,8 +78,7 @@ export function snapped(pointer, guides = [], own = null) {
 
 /** The way that the nearest wall runs. With none it is the page's, but a picture may lie any way. */
 export function wallDirection(point) {
-  const walls = roofs().flatMap((roof) => [roof.points, ...roof.rings].flatMap((ring) => edgesOf(ring, true)));
-  const wall = least(walls, (edge) => distanceTo(edge, point));
+  const wall = least(wallsOf(roofs()), (edge) => distanceTo(edge, point));
   if (wall) return direction(...wall);
   return picture() ? null : [1, 0];
 }

@@ -20,6 +20,11 @@ export class Tool {
     return null;
   }
 
+  /** Whether `undo` has a step of its own to take back. */
+  get isUnderWay() {
+    return false;
+  }
+
   /** Each of these returns whether it did anything. */
   key(event) {
     return false;

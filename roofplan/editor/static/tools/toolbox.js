@@ -57,6 +57,7 @@ export const activeTool = () => (store.view === "solid" ? IN_THREE_DIMENSIONS : 
 
 export function chooseTool(name) {
   const entry = BUTTONS.find((each) => each.name === name);
+  if (store.state.unreadable) return say("Mend the site file first.");
   if (entry?.needsRoof && !roofs().length) return say("Draw the roof first.");
   if (entry && name !== "select" && picture()?.has_scale === false) {
     say("The picture needs its scale first.");
