@@ -191,9 +191,10 @@ def tiles() -> Json:
     server, draft = _editor().tiles, _session().draft
     if server is None or not 1 <= _number("zoom") <= 23:
         abort(404)
-    place = draft.geo or validate(Location, draft.tables.get("location", {}), "location")
-    if place.longitude is None:
-        raise InputError("location", "the longitude is not known.", "Give it under Place.")
+    location = draft.tables.get("location")
+    place = draft.geo or (validate(Location, location, "location") if location else None)
+    if place is None or place.longitude is None:
+        raise InputError("map tiles", "the place is not known.", "Give the latitude and longitude, under Job.")
     return _with_picture(server.picture(place.latitude, place.longitude, _number("zoom")), credit=server.host)
 
 
@@ -229,7 +230,7 @@ def refused(error: InputError) -> tuple[Json, int]:
 
 @routes.errorhandler(OutOfDate)
 def out_of_date(error: OutOfDate) -> tuple[Json, int]:
-    return {"is_out_of_date": True}, 409
+    return {}, 409
 
 
 @routes.errorhandler(Superseded)

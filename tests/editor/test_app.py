@@ -222,6 +222,8 @@ def test_tiles_come_only_from_the_address_that_was_given(tmp_path, tile_server):
     address, asked = tile_server
     place = "[location]\nlatitude = 60\nlongitude = 10\n"
     assert Editor(tmp_path, place).open("tiles", "POST", query={"zoom": 18, "address": address}).status_code == 404
+    nowhere = Editor(tmp_path, "# New\n", TileServer(address + "/tiles/{z}/{x}/{y}"))
+    assert "under Job" in nowhere.open("tiles", "POST", query={"zoom": 18}).json["error"]
     moved = Editor(tmp_path, place, TileServer(address + "/moved/{z}/{x}/{y}"))
     assert "302" in moved.open("tiles", "POST", query={"zoom": 18}).json["error"]
     assert len(asked) == 1

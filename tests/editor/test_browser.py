@@ -124,6 +124,10 @@ def test_lengths_are_typed_while_drawing_and_afterwards(opened, server):
     x, y = user.on_screen((6.25, 0))
     user.page.mouse.click(x, y + 17)  # the length under the first edge
     user.type_length("15")
+    for corners in (5, 4):
+        user.page.mouse.dblclick(*user.on_screen((3, 0)))
+        user.settle()
+        assert user.page.locator("rect.handle").count() == corners
     outline = np.array(saved(user, server)["roof"][0]["outline"])
     assert outline - outline[0] == pytest.approx(np.array([[0, 0], [15, 0], [15, 6.096], [0, 6.096]]), abs=2e-3)
 

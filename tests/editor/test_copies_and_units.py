@@ -1,5 +1,6 @@
 import pytest
 
+from roofplan.editor.record.document import Document
 from roofplan.site.errors import InputError
 from tests.editor.support import FLAT, do, grey_picture, session_on
 
@@ -51,3 +52,10 @@ def test_everything_keeps_its_size_in_another_unit(tmp_path):
     assert do(session, "job-field", name="sketch.units", text="")["roof"][0]["outline"][2] == [20, 12]
     with pytest.raises(InputError, match="not a unit"):
         do(session, "job-field", name="sketch.units", text="cubits")
+
+
+def test_tables_that_are_typed_alike_are_edited_apart(tmp_path):
+    document = Document(FLAT + 2 * VENT, tmp_path / "site.toml")
+    for index, key in ((0, "height"), (1, "height"), (0, "clearance"), (1, "radius")):
+        document.set(("roof", 0, "obstacle", index, key), 1)
+    assert (document.text.count("clearance = 1"), document.text.count("radius = 1")) == (1, 1)

@@ -2,6 +2,9 @@
 
 import ezdxf
 
+from roofplan.editor.draft import Draft
+from roofplan.editor.views.results import results_view
+from roofplan.plan import make_plan
 from tests.editor.support import FLAT, PLACE, Editor
 
 
@@ -44,3 +47,9 @@ def test_without_its_weather_file_a_site_is_estimated_again(tmp_path):
     assert editor.session.draft.tables["weather"] == {"file": "year.json"}
     editor.edit(edit="remove-file", kind="weather")
     assert editor.session.draft.tables["weather"] == {"source": "estimate"}
+
+
+def test_prices_without_a_tariff_give_no_payback(tmp_path):
+    draft = Draft(f'{FLAT}[module]\npart = "generic-430w"\nprice = 100\n[cost]\n', tmp_path / "site.toml")
+    payback = results_view(make_plan(draft.site), draft.page)["figures"]["payback"]
+    assert payback["value"] == "–" and payback["note"].endswith("needs a tariff")

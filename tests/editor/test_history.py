@@ -5,6 +5,7 @@ import pytest
 
 from roofplan.editor.record import disk
 from roofplan.editor.record.history import History
+from roofplan.editor.record.merge import merged
 from roofplan.site.errors import InputError
 
 FIRST = "a = 1\n\n[t]\nb = 2\n"
@@ -104,3 +105,7 @@ def test_unsaved_work_is_offered_back_until_the_user_answers(path, restore, text
 def test_damaged_unsaved_work_is_not_offered(path):
     Path(path.parent, ".site.toml.unsaved").write_text('{"text": "a')
     assert History(path, if_new="").offer is None
+
+
+def test_a_key_added_right_after_a_new_heading_is_not_merged_under_it():
+    assert merged("[a]\nx = 1\n", "[a]\nx = 1\n[b]\n", "[a]\nx = 1\ny = 2\n") is None

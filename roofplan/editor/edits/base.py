@@ -12,6 +12,7 @@ from roofplan.editor.record.sections import KeyPath
 from roofplan.editor.shapes import Shape
 from roofplan.site.errors import InputError
 from roofplan.site.limits import MAX_OUTLINE_VERTICES
+from roofplan.site.units import unit_in_words
 
 PageLength = Annotated[float, Field(ge=-1e9, le=1e9)]
 PagePoint = tuple[PageLength, PageLength]
@@ -79,6 +80,6 @@ def typed_length(page: Page, text: str) -> float:
     except ValueError:
         length = 0
     if length <= 0:
-        remedy = f"Type a number of {page.sketch.units}, or add a unit, as in 450 mm or 12 ft 6 in."
+        remedy = f"Type a number of {unit_in_words(page.sketch.units)}, or add a unit, as in 450 mm or 12 ft 6 in."
         raise InputError("length", f"'{text}' is not a length.", remedy)
     return length
