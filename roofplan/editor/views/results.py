@@ -43,7 +43,7 @@ def _payback(plan: Plan) -> dict[str, str]:
         return {"value": "–", "note": f"{note}; needs a tariff"}
     if cost.payback_years is None:
         return {"value": "never", "note": note}
-    return {"value": f"{cost.payback_years:.1f}", "note": f"{payback_range(cost)}; {note}"}
+    return {"value": f"{cost.payback_years:.1f}", "note": f"{payback_range(cost)}\n{note}"}
 
 
 def _wiring(geometry: PlanGeometry, page: Page) -> dict[str, Any] | None:
