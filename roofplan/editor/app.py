@@ -104,8 +104,8 @@ def act(action: str) -> Json:
         "undo": history.undo,
         "redo": history.redo,
         "save": session.save,
-        "restore": partial(history.answer_offer, restore=True),
-        "discard": partial(history.answer_offer, restore=False),
+        "restore": partial(session.answer_offer, restore=True),
+        "discard": partial(session.answer_offer, restore=False),
         "settle": history.settle_conflict,
     }
     with session.at(None):

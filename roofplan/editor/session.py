@@ -43,6 +43,7 @@ class Session:
         self.history = History(path, if_new=if_new)
         self.package: Package | None = None
         self._output = output
+        self._first_change: Change | None = None
         self._draft = Draft(self.history.text, path)
         self._laid_out: tuple[str, Plan] | None = None
         self._latest_asked = ""
@@ -94,6 +95,18 @@ class Session:
             text, selected = _changed(draft, change)
             self.history.change(text)
             return selected
+
+    def start_with(self, change: Change) -> None:
+        """A change that the command line asks for, which must outlast the restoring of unsaved work."""
+        self._first_change = change
+        self.change(change)
+
+    def answer_offer(self, *, restore: bool) -> None:
+        with self.at(None):
+            self.history.answer_offer(restore=restore)
+            if restore and self._first_change:
+                self.change(self._first_change)
+            self._first_change = None
 
     def draft_with(self, edit: Edit | None, revision: int) -> Draft:
         """As it would be with an edit that is still under the user's hand."""

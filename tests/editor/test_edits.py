@@ -64,6 +64,24 @@ def test_an_obstacle_belongs_to_the_highest_roof_under_it(tmp_path):
     ]
 
 
+@pytest.mark.parametrize(("typed", "height"), [(None, 0), ("0.3", 0.3)])
+def test_a_skylight_lies_flat_unless_it_was_given_a_height(tmp_path, typed, height):
+    session, path = session_on(tmp_path, FLAT), [*ROOF, "obstacle", 0]
+    do(session, "add", kind="obstacle", points=rectangle(1, 1, 2, 2))
+    if typed:
+        do(session, "shape-field", path=path, name="height", text=typed)
+    tables = do(session, "shape-field", path=path, name="kind", text="skylight")
+    assert tables["roof"][0]["obstacle"][0]["height"] == height
+
+
+def test_a_picture_given_at_the_start_outlasts_restoring_unsaved_work(tmp_path):
+    do(session_on(tmp_path, FLAT), "job-field", name="name", text="unsaved")
+    session = session_on(tmp_path, FLAT)
+    session.start_with(partial(set_picture, file=grey_picture(tmp_path / "shot.png")))
+    session.answer_offer(restore=True)
+    assert (session.draft.tables["name"], session.draft.tables["background"]) == ("unsaved", {"file": "shot.png"})
+
+
 def test_a_rectangle_given_by_its_size_gets_corners_when_one_is_dragged(tmp_path):
     session = session_on(tmp_path, FLAT + "keep_out = [{ centre = [5, 5], size = [2, 4] }]\n")
     tables = do(session, "reshape", path=[*ROOF, "keep_out", 0], points=[[4, 3], [6, 3], [8, 7], [4, 7]])

@@ -29,7 +29,7 @@ def edit_site(
     session = Session(site_file, output=output, if_new=if_new)
     read_raw_site(site_file, session.history.text)  # what is not TOML has to be mended in a text editor
     if image:
-        session.change(partial(set_picture, file=image))
+        session.start_with(partial(set_picture, file=image))
 
     def announce(address: str) -> None:
         click.echo(address)

@@ -43,9 +43,7 @@ class Add(Edit):
     radius: Radius | None = None
 
     def apply(self, document: Document, draft: Draft) -> KeyPath:
-        keys = self._figure()
-        sizes = _FIRST_SIZES_M.get(self.kind, {})
-        keys |= {key: written(metres / draft.page.unit_m, 1) for key, metres in sizes.items()}
+        keys = self._figure() | first_sizes(self.kind, draft)
         if self.kind in ON_ROOF:
             drawn = Shape((), self.kind, "line", [list(point) for point in self.points])
             return document.add_table((*roof_under(drawn, draft), self.kind), keys)
@@ -159,6 +157,10 @@ class RemoveModule(ShapeEdit):
         points = document.get(removed) or []
         if written_point(self.point) not in points:  # as after a double click
             document.insert((*removed, len(points)), written_point(self.point))
+
+
+def first_sizes(kind: str, draft: Draft) -> dict[str, float]:
+    return {key: written(metres / draft.page.unit_m, 1) for key, metres in _FIRST_SIZES_M.get(kind, {}).items()}
 
 
 def roof_under(shape: Shape, draft: Draft, *, rather: KeyPath = ()) -> KeyPath:

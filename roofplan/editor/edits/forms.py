@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 from roofplan.editor.draft import Draft
 from roofplan.editor.edits.base import Edit, ShapeEdit, Typed
+from roofplan.editor.edits.drawing import first_sizes
 from roofplan.editor.edits.units import convert_lengths
 from roofplan.editor.fields import DATA_FILES, JOB, SUNLIGHT_KEYS, Field, fields_of
 from roofplan.editor.page import written
@@ -51,6 +52,9 @@ class SetShapeField(ShapeEdit):
         if (field := next((field for field in fields_of(shape) if field.name == self.name), None)) is None:
             raise InputError(self.name, "the editor does not set this key.", "Set it in a text editor.")
         _set(document, field, shape.path, self.text)
+        has_first_height = shape.keys.get("height") == first_sizes("obstacle", draft)["height"]
+        if (field.key, self.text) == ("kind", "skylight") and has_first_height:  # which is a chimney's
+            document.set((*shape.path, "height"), 0)
 
 
 class ChoosePart(Edit):
