@@ -1,5 +1,6 @@
 """The editor's addresses."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -99,16 +100,16 @@ def edit() -> Json:
 @routes.post("/<any(undo, redo, save, restore, discard, settle):action>")
 def act(action: str) -> Json:
     session, history = _session(), _session().history
-    actions = {
+    actions: dict[str, Callable[[], None]] = {
         "undo": history.undo,
         "redo": history.redo,
         "save": session.save,
-        "restore": partial(history.answer_offer, restore=True),
-        "discard": partial(history.answer_offer, restore=False),
+        "restore": partial(session.answer_offer, restore=True),
+        "discard": partial(session.answer_offer, restore=False),
         "settle": history.settle_conflict,
     }
     with session.at(None):
-        actions[action]()  # type: ignore[operator]
+        actions[action]()
         return _state()
 
 
@@ -148,8 +149,9 @@ def sun() -> Json:
 @routes.get("/form")
 def form() -> Json:
     draft = _draft()
-    shapes = draft.shapes[_number("shape") :]
-    return {"fields": shape_form(shapes[0], draft) if shapes else []}
+    if not 0 <= _number("shape") < len(draft.shapes):
+        abort(404)
+    return {"fields": shape_form(draft.shapes[_number("shape")], draft)}
 
 
 @routes.get("/length")
@@ -189,9 +191,10 @@ def tiles() -> Json:
     server, draft = _editor().tiles, _session().draft
     if server is None or not 1 <= _number("zoom") <= 23:
         abort(404)
-    place = draft.geo or validate(Location, draft.tables.get("location", {}), "location")
-    if place.longitude is None:
-        raise InputError("location", "the longitude is not known.", "Give it under Place.")
+    location = draft.tables.get("location")
+    place = draft.geo or (validate(Location, location, "location") if location else None)
+    if place is None or place.longitude is None:
+        raise InputError("map tiles", "the place is not known.", "Give the latitude and longitude, under Job.")
     return _with_picture(server.picture(place.latitude, place.longitude, _number("zoom")), credit=server.host)
 
 
@@ -204,7 +207,7 @@ def _with_picture(uploads: list[Upload], *, credit: str = "") -> Json:
 @routes.post("/export")
 def export() -> Json:
     package = _session().export()
-    return vars(package) | {"folder": str(package.folder)}
+    return vars(package) | {"folder": str(package.folder.absolute())}
 
 
 @routes.get("/package/<name>")
@@ -227,7 +230,7 @@ def refused(error: InputError) -> tuple[Json, int]:
 
 @routes.errorhandler(OutOfDate)
 def out_of_date(error: OutOfDate) -> tuple[Json, int]:
-    return {"is_out_of_date": True}, 409
+    return {}, 409
 
 
 @routes.errorhandler(Superseded)
