@@ -9,7 +9,8 @@ import marshal
 import os
 import threading
 from collections import OrderedDict
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from hashlib import blake2b
 from pathlib import PurePath
 from typing import Any, TypeVar
@@ -19,7 +20,12 @@ import shapely
 from pydantic import BaseModel
 from shapely.geometry.base import BaseGeometry
 
+from roofplan.cores import met_halfway
+
+Item = TypeVar("Item")
 Result = TypeVar("Result")
+_Entry = tuple[bytes, Any, int]
+"""A fingerprint, its result and that result's bytes."""
 
 _MOST_BYTES = 64 * 2**20
 _BYTES_PER_ENTRY = 4096
@@ -39,13 +45,26 @@ class Fingerprints:
         self._known: dict[int, tuple[bytes, object]] = {}  # holding the object keeps its id from being used again
 
     def of(self, *values: object) -> bytes:
-        parts = [value if type(value) in _PLAIN else self._digest(value) for value in values]
+        known = self._known
+        parts = [
+            value if type(value) in _PLAIN else known[id(value)][0] if id(value) in known else self._digest(value)
+            for value in values
+        ]
         return blake2b(marshal.dumps(parts, _PLAIN_MARSHAL), digest_size=16).digest()
 
+    def read_together(self, shapes: Sequence[BaseGeometry]) -> None:
+        """Quicker than meeting them one by one, and the same in effect."""
+        for shape, wkb in zip(shapes, shapely.to_wkb(shapes).tolist(), strict=True):
+            self._known[id(shape)] = self.of(type(shape).__qualname__, wkb), shape
+
+    def know(self, value: object, key: bytes) -> None:
+        """Take the key that a result was recalled by as its digest, which spares reading it."""
+        self._known[id(value)] = key, value
+
     def _digest(self, value: object) -> bytes:
-        if (known := self._known.get(id(value))) is None:
-            known = self._known[id(value)] = self.of(type(value).__qualname__, *self._parts(value)), value
-        return known[0]
+        digest = self.of(type(value).__qualname__, *self._parts(value))
+        self._known[id(value)] = digest, value
+        return digest
 
     def _parts(self, value: Any) -> Collection[object]:
         if isinstance(value, (tuple, list)):
@@ -83,6 +102,7 @@ class Memory:
         self._bytes = 0
         self._results: OrderedDict[bytes, tuple[Any, int]] = OrderedDict()
         self._lock = threading.Lock()
+        self._journal: list[_Entry] | None = None  # kept only in a forked copy
 
     def recall(self, key: bytes, work: Callable[[], Result], size: Callable[[Result], int] | None = None) -> Result:
         """The result filed under `key`, or else that of `work`. `size` gives the bytes of one that may be large."""
@@ -91,14 +111,39 @@ class Memory:
                 self._results.move_to_end(key)
                 return self._results[key][0]
         result = work()  # unlocked: two threads may both do it, and neither waits
-        held = _BYTES_PER_ENTRY + (size(result) if size else 0)
+        self._file(key, result, _BYTES_PER_ENTRY + (size(result) if size else 0))
+        return result
+
+    @contextmanager
+    def filled_ahead(self, work: Callable[[Item], object], items: Sequence[Item]) -> Iterator[Iterator[Item]]:
+        """`items`, for a loop that recalls what `work` does. In a long loop, a second core does the later ones first.
+
+        Its results come by fingerprint as any others do, so one that it made from other values is never used.
+        """
+
+        def filed_by(item: Item) -> list[_Entry]:
+            self._journal = []
+            work(item)
+            return self._journal
+
+        def each(found: Iterator[list[_Entry] | None]) -> Iterator[Item]:
+            for item, entries in zip(items, found, strict=True):
+                for entry in entries or ():
+                    self._file(*entry)
+                yield item
+
+        with met_halfway(filed_by, items) as found:
+            yield each(found)
+
+    def _file(self, key: bytes, result: object, held: int) -> None:
+        if self._journal is not None:
+            self._journal.append((key, result, held))
         with self._lock:
             if key not in self._results and held <= self._most_bytes:
                 self._results[key] = result, held
                 self._bytes += held
                 while self._bytes > self._most_bytes:
                     self._bytes -= self._results.popitem(last=False)[1][1]
-        return result
 
     def forget(self) -> None:
         with self._lock:

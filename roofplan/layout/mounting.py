@@ -41,6 +41,10 @@ class Mounting(ABC):
     ground_search_tilts: tuple[float, ...] = ()
     """And with no roof, where wind and row spacing do not hold the tilt down."""
 
+    def __reduce__(self) -> tuple[object, ...]:
+        """There is one of each, in any process."""
+        return mounting_for, (self.name,)
+
     @abstractmethod
     def tilt(self, stated: float | None, *, latitude: float, roof_slope: float) -> float:
         """The tilt to build."""

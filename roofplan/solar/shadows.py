@@ -53,8 +53,18 @@ class Shadows:
         shadow_per_m = (self._tips @ directions).max(axis=1)
         feet = corners[:, :2] @ directions + (self._shifts @ directions).max(axis=0)
         short_by = (rim @ directions).min(axis=0) - _CLEAR_M - feet
-        is_far_enough = np.maximum(corners[:, 2], 0)[:, None, None] * shadow_per_m >= short_by[:, None]
-        return np.asarray(np.logical_or.reduceat(is_far_enough, starts).all(axis=2))
+        heights = np.maximum(corners[:, 2], 0)
+        reaches = np.zeros((len(starts), len(self._tips)), bool)
+        # The whole day's longest shadows rule out most things, before any slice is tried.
+        in_the_day = heights[:, None] * shadow_per_m.max(axis=0, initial=0) >= short_by
+        likely = np.logical_or.reduceat(in_the_day, starts).all(axis=1)
+        if likely.any():
+            sizes = np.append(starts[1:], len(corners)) - starts
+            tried = likely.repeat(sizes)
+            is_far_enough = heights[tried, None, None] * shadow_per_m >= short_by[tried, None]
+            firsts = sizes[likely].cumsum() - sizes[likely]
+            reaches[likely] = np.logical_or.reduceat(is_far_enough, firsts).all(axis=2)
+        return reaches
 
     def of_convex(self, things: Sequence[Floats], area: BaseGeometry) -> BaseGeometry:
         """The shadows of things with convex footprints, as far as they may touch `area`."""

@@ -29,7 +29,7 @@ def test_the_shade_is_that_of_every_thing_at_every_hour(latitude, monkeypatch):
     skyline = shade.Skyline.of_site(surfaces, (), Fingerprints())
     quick = [skyline.near(each).shading(each, latitude).shade_on(each, latitude, rise=0) for each in surfaces]
 
-    monkeypatch.setattr(shade.Skyline, "_in_sight", lambda self, *_: list(self.things))
+    monkeypatch.setattr(shade.Skyline, "_in_sight", lambda self, *_: [list(self.things)])
     monkeypatch.setattr(Shadows, "may_reach", lambda self, _, starts, __: np.ones((len(starts), len(self._fans)), bool))
     whole = [skyline.shade_on(each, latitude, rise=0) for each in surfaces]
     assert sum(shape.area for shape in whole) > 50

@@ -28,7 +28,7 @@ from roofplan.writers.outputs import write_plan
 def check_site(path: Path, overrides: dict[str, Any], output: Path | None, *, as_json: bool) -> None:
     site = load_site(path, overrides)
     print_findings(duration_of(site).findings)
-    with progress_bar() as progress:
+    with progress_bar(is_animated=False) as progress:  # a thread would keep the packing to one core
         plan = run(site, "layout", progress=progress)
     assert plan.layout and plan.feasibility
     feasibility = plan.feasibility

@@ -16,7 +16,7 @@ def lay_out_site(
 ) -> None:
     site = load_site(path, overrides)
     print_findings(duration_of(site, kinds=only).findings)
-    with progress_bar() as progress:
+    with progress_bar(is_animated=False) as progress:  # a thread would keep the packing to one core
         plan = run(site, "layout", progress=progress)
     publish(plan, output, only, as_json=as_json, summary=_print_summary)
 

@@ -25,12 +25,14 @@ from roofplan.layout.roofs.plane import Plane
 from roofplan.layout.roofs.surface import Surface
 from roofplan.layout.shapes import NOTHING, areal, edges_of, grown, merged
 from roofplan.site.frame import Floats
+from roofplan.site.tables.module import Module
 from roofplan.solar.exposure import normal_of
 from roofplan.solar.shadows import Shadows
 from roofplan.solar.window import sun_window
 
 _LEAST_SLOPE = math.tan(math.radians(0.3))  # what stays lower in the sky takes under 0.1 % of the light
 _MOST_UNINDEXED = 400  # things, among which a look at each is as quick as a spatial index
+_PLANES_AT_ONCE = 32
 _MOST_FACINGS_KEPT = 256
 _ON_WALL_M = 0.25  # a worked-out plane's edge may stray 0.2 m from the wall under it
 
@@ -57,15 +59,23 @@ class Skyline:
                 only_for += [surface.roof if surface.roof.height is None else None] * len(blocks)
         return cls(things, only_for)
 
+    @property
+    def reads(self) -> object:
+        """All that its answers depend on, once it is `near` one plane."""
+        return self.things
+
     def near(self, surface: Surface) -> "Skyline":
         """Only what is in sight of one plane. It answers for that plane as the whole skyline does."""
-        least_slope = _lowest_sun_slope(surface) if surface.settings.max_shade is None else _LEAST_SLOPE
-        return Skyline(self._in_sight(surface, least_slope))
+        return self.near_each([surface])[0]
+
+    def near_each(self, surfaces: Sequence[Surface]) -> list["Skyline"]:
+        least_slopes = [
+            _lowest_sun_slope(each) if each.settings.max_shade is None else _LEAST_SLOPE for each in surfaces
+        ]
+        return [Skyline(things) for things in self._in_sight(surfaces, least_slopes)]
 
     def shading(self, surface: Surface, latitude: float) -> "Skyline":
-        """Of what is `near` one plane, only the things whose shadows may arrive, where no rack's height decides."""
-        if surface.settings.max_shade is not None or (surface.plane.slope and surface.mounting.is_raised):
-            return self
+        """Of what is `near` a plane that `has_one_shade`, only the things whose shadows may arrive."""
         things = standing_over(self.things, _module_plane(surface))
         if not things or not (all_shadows := _shadows_on(surface, latitude, rise=0)):
             return Skyline([])
@@ -80,7 +90,7 @@ class Skyline:
             return NOTHING
         # Low edges lie in this plane, and whatever spares them spares the rest of the module.
         base = _module_plane(surface)
-        things = standing_over(self._in_sight(surface, _lowest_sun_slope(surface)), base)
+        things = standing_over(self._in_sight([surface], [_lowest_sun_slope(surface)])[0], base)
         if not things:
             return NOTHING
         area = _module_area(surface)
@@ -92,31 +102,39 @@ class Skyline:
     def tops_over(self, surface: Surface) -> Floats:
         """The top edges that may hide some of the sky from a roof's modules, but for its own. Shape (n, 2, 3)."""
         base = _module_plane(surface)
-        things = self._in_sight(surface, _LEAST_SLOPE)
+        things = self._in_sight([surface], [_LEAST_SLOPE])[0]
         others = [thing.tops for thing in things if not (isinstance(thing, Prism) and thing.top is surface.plane)]
         tops = np.concatenate([np.zeros((0, 2, 3)), *others])
         return tops[(tops[..., 2] - base.z_at(tops)).max(axis=1) > LEAST_HEIGHT_M]
 
-    def _in_sight(self, surface: Surface, least_slope: float) -> list[Prism | Walls]:
-        """The things that may rise more steeply than `least_slope` from the foot of some module on a plane."""
+    def _in_sight(self, surfaces: Sequence[Surface], least_slopes: Sequence[float]) -> list[list[Prism | Walls]]:
+        """For each plane, the things that may rise more steeply than its least slope from the foot of some module."""
         if not self.things:
-            return []
-        outline = shapely.get_coordinates(surface.outline)
-        lowest = _module_plane(surface).z_at(outline).min()
-        south_west, north_east = outline.min(axis=0), outline.max(axis=0)
+            return [[] for _ in surfaces]
+        extents = shapely.bounds([surface.outline for surface in surfaces])
+        lowest = _lowest_feet(surfaces)
+        slopes = np.array(least_slopes)
         low, high = self._bounds
-        near = np.arange(len(low))
-        if len(near) > _MOST_UNINDEXED:
-            reach_m = max(self._top - lowest, 0) / least_slope + 1
-            near = np.sort(self._index.query(shapely.box(*(south_west - reach_m), *(north_east + reach_m))))
-            low, high = low[near], high[near]
-        apart_m = np.hypot(*np.maximum(np.maximum(low[:, :2] - north_east, south_west - high[:, :2]), 0).T)
-        rise_m = high[:, 2] - lowest
-        return [
-            self.things[index]
-            for index in near[(rise_m / least_slope > apart_m - 1e-9) & (rise_m > 0)].tolist()
-            if self._only_for[index] is None or self._only_for[index] is surface.roof
-        ]
+        seen: list[list[Prism | Walls]] = []
+        for first in range(0, len(surfaces), _PLANES_AT_ONCE):
+            some = np.arange(first, min(first + _PLANES_AT_ONCE, len(surfaces)))
+            near = np.arange(len(low))
+            if len(near) > _MOST_UNINDEXED:
+                reach_m = (np.maximum(self._top - lowest[some], 0) / slopes[some] + 1).max()
+                south_west, north_east = extents[some, :2].min(axis=0), extents[some, 2:].max(axis=0)
+                near = np.sort(self._index.query(shapely.box(*(south_west - reach_m), *(north_east + reach_m))))
+            west, south, east, north = extents[some].T[..., None]
+            apart_x_m = np.maximum(np.maximum(low[near, 0] - east, west - high[near, 0]), 0)
+            apart_y_m = np.maximum(np.maximum(low[near, 1] - north, south - high[near, 1]), 0)
+            rise_m = high[near, 2] - lowest[some, None]
+            is_seen = (rise_m / slopes[some, None] > np.hypot(apart_x_m, apart_y_m) - 1e-9) & (rise_m > 0)
+            for surface, row in zip(surfaces[first : first + _PLANES_AT_ONCE], is_seen, strict=True):
+                seen.append(self._may_shade(surface, near[row].tolist()))
+        return seen
+
+    def _may_shade(self, surface: Surface, indices: list[int]) -> list[Prism | Walls]:
+        only_for = self._only_for
+        return [self.things[index] for index in indices if only_for[index] is None or only_for[index] is surface.roof]
 
     @cached_property
     def _bounds(self) -> tuple[Floats, Floats]:
@@ -132,6 +150,42 @@ class Skyline:
     def _index(self) -> shapely.STRtree:
         low, high = self._bounds
         return shapely.STRtree(shapely.box(low[:, 0], low[:, 1], high[:, 0], high[:, 1]))
+
+
+class CastShade(Skyline):
+    """Stands for the things that cast a known shade on one plane that `has_one_shade`."""
+
+    def __init__(self, shade: BaseGeometry) -> None:
+        super().__init__([])
+        self._shade = shade
+
+    @property
+    def reads(self) -> object:
+        return self._shade
+
+    def shade_on(self, surface: Surface, latitude: float, *, rise: float) -> BaseGeometry:
+        assert not rise
+        return self._shade
+
+
+def has_one_shade(surface: Surface) -> bool:
+    """Whether its modules keep out of the same shade whatever their rack. On a slope, a rack's height moves it."""
+    return surface.settings.max_shade is None and not (surface.plane.slope and surface.mounting.is_raised)
+
+
+def is_too_small_to_shade(surface: Surface, module: Module) -> bool:
+    """A cadastre holds many slivers."""
+    return surface.area < module.area / 2
+
+
+def _lowest_feet(surfaces: Sequence[Surface]) -> Floats:
+    """For each plane, the least z that a module's low edge may have."""
+    corners, owner = shapely.get_coordinates([surface.outline for surface in surfaces], return_index=True)
+    origins = np.array([surface.plane.origin for surface in surfaces])[owner]
+    normals = np.array([surface.plane.normal for surface in surfaces])[owner]
+    standoffs = np.array([surface.settings.standoff for surface in surfaces])[owner]
+    heights = origins[:, 2] + (standoffs - ((corners - origins[:, :2]) * normals[:, :2]).sum(axis=1)) / normals[:, 2]
+    return np.minimum.reduceat(heights, np.searchsorted(owner, np.arange(len(surfaces))))
 
 
 def _lowest_sun_slope(surface: Surface) -> float:
@@ -193,7 +247,11 @@ def _flush_array(surface: Surface, fingerprints: Fingerprints) -> list[Prism]:
     if surface.mounting.is_raised:
         return []
     reads = surface.outline, surface.plane, surface.roof.setback, surface.settings.standoff
-    return RECENT.recall(fingerprints.of("flush array", *reads), lambda: _inside_setback(*reads))
+    key = fingerprints.of("flush array", *reads)
+    prisms = RECENT.recall(key, lambda: _inside_setback(*reads))
+    if prisms:
+        fingerprints.know(prisms[0], key)
+    return prisms
 
 
 def _inside_setback(outline: Polygon, plane: Plane, setback: float, standoff: float) -> list[Prism]:

@@ -113,8 +113,8 @@ class Surroundings:
     @cached_property
     def beside(self) -> list[list[int]]:
         """For each roof, the others near enough for the racks of one to shade the other."""
-        if len(self.surfaces) == 1:
-            return [[]]
+        if len(self.surfaces) == 1 or not any(surface.mounting.is_raised for surface in self.surfaces):
+            return [[] for _ in self.surfaces]
         outlines = [surface.outline for surface in self.surfaces]
         reach = max(
             (settings.standoff + _HIGHEST_TIER_M * settings.modules_high)

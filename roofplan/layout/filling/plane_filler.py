@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from shapely.geometry.base import BaseGeometry
 
 from roofplan.layout.clearances.fixed_paths import FixedPaths
-from roofplan.layout.clearances.shade import Skyline
+from roofplan.layout.clearances.shade import Skyline, is_too_small_to_shade
 from roofplan.layout.clearances.usable import Clearing, clear_roof
 from roofplan.layout.clearances.walkways import SharedPaths
 from roofplan.layout.filling.fill import Filling, PinError, fill
@@ -40,7 +40,7 @@ class PlaneFiller:
         self._latitude = site.latitude
         self._surfaces = surfaces
         self._covers = [cover.outline for cover in covers]
-        self._skylines = skylines if surface.area >= site.module.area / 2 else ()  # a cadastre holds many slivers
+        self._skylines = () if is_too_small_to_shade(surface, site.module) else skylines
         self._paths = paths
         self._wide_ridge = wide_ridge
         self._clearings: dict[float, Clearing] = {}

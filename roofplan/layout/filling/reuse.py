@@ -9,6 +9,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from roofplan.layout.clearances.shade import CastShade, Skyline, has_one_shade, is_too_small_to_shade
 from roofplan.layout.filling.roof_layout import RoofContext, fill_roof
 from roofplan.layout.memory import RECENT, Fingerprints, own_copies
 from roofplan.layout.result import Modules, RoofLayout
@@ -41,6 +42,8 @@ class Reuse:
         self._site = site
         self.fingerprints = Fingerprints(_UNREAD)
         self._is_worthwhile = len(surfaces) > 1  # an edit to a lone plane leaves nothing to keep
+        if self._is_worthwhile:
+            self.fingerprints.read_together([surface.outline for surface in surfaces])
 
     def step(self, name: str, reads: object, work: Callable[[], Result], size: int = 0) -> Result:
         """`reads` must hold all that `work` depends on besides the site's tables. `size` is its result's bytes."""
@@ -56,17 +59,31 @@ class Reuse:
             return fill_roof(site, index, around)
 
         def recall(context: RoofContext, work: Callable[[], Filled]) -> Filled:
-            values = {**vars(context), "skylines": [skyline.things for skyline in context.skylines]}
+            values = {**vars(context), "skylines": [skyline.reads for skyline in context.skylines]}
             values["sky"] = None if surface.settings.max_shade is None else context.sky()
             return RECENT.recall(self.fingerprints.of("fill", site, index, *values.values()), work, _size)
 
         def by_what_shades_it() -> Filled:
-            context = replace(around, skylines=[each.shading(surface, site.latitude) for each in around.skylines])
+            context = replace(around, skylines=[self._cast_on(surface, each) for each in around.skylines])
             return recall(context, partial(fill_roof, site, index, context))
 
-        # What is in sight is quickly found. Only if that has changed is it worth asking whose shadows arrive.
+        # What is in sight is quickly found. Only if that has changed is it worth asking what shade arrives.
         roof, modules, findings = recall(around, by_what_shades_it)
         return _on(surface, number, roof), _numbered(modules, number), findings
+
+    def _cast_on(self, surface: Surface, skyline: Skyline) -> Skyline:
+        """The shade in place of the things that cast it, where a plane's filling reads no more of them."""
+        latitude = self._site.latitude
+        if not (skyline.things and has_one_shade(surface)):
+            return skyline
+        if is_too_small_to_shade(surface, self._site.module):
+            return Skyline([])
+        shading = skyline.shading(surface, latitude)
+        if not shading.things:
+            return shading
+        key = self.fingerprints.of("shade", latitude, surface.outline, surface.plane, surface.settings, shading.things)
+        shade = RECENT.recall(key, partial(shading.shade_on, surface, latitude, rise=0), _shape_bytes)
+        return Skyline([]) if shade.is_empty else CastShade(shade)
 
 
 def _on(surface: Surface, number: int, roof: RoofLayout) -> RoofLayout:
@@ -90,5 +107,9 @@ def _numbered(modules: Modules, number: int) -> Modules:
 
 def _size(filled: Filled) -> int:
     roof, modules, _ = filled
-    corners = int(shapely.get_num_coordinates([roof.outline, roof.usable, roof.shadows, roof.walkways]).sum())
-    return _BYTES_PER_PLANE + _BYTES_PER_MODULE * len(modules) + _BYTES_PER_CORNER * corners
+    shapes = roof.outline, roof.usable, roof.shadows, roof.walkways
+    return _BYTES_PER_PLANE + _BYTES_PER_MODULE * len(modules) + _shape_bytes(*shapes)
+
+
+def _shape_bytes(*shapes: BaseGeometry) -> int:
+    return _BYTES_PER_CORNER * int(shapely.get_num_coordinates(shapes).sum())

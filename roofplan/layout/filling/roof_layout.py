@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import shapely
@@ -73,10 +74,6 @@ def fill_roof(site: Site, index: int, around: RoofContext) -> tuple[RoofLayout, 
         filling = replace(filling, runs=Runs.joined([]))
         modules = filling.modules(index)
 
-    def on_grid() -> Modules:
-        gridded = replace(surface, settings=settings.model_copy(update={"pattern": "grid"}))
-        return on_islands(fill(gridded, clearing, filling.rack, window, paths.shared).modules(index), roof)
-
     own = surface.plane.frame()
     # A limit on shade is no keep-out: the bound on the count is that of the roof with its shaded parts.
     bound = PlaneBound(surface, filling)
@@ -108,7 +105,6 @@ def fill_roof(site: Site, index: int, around: RoofContext) -> tuple[RoofLayout, 
         ballast=settings.ballast,
         load_limit=surface.roof.load_limit,
         row_gap_area=filling.row_gap_area,
-        on_grid=on_grid if around.is_alone and not is_measured and _may_go_on_grid(surface) else None,
         parapet_tops=parapet_tops(surface),
         left_empty=left_empty,
         may_mix=bound.may_mix,
@@ -122,6 +118,8 @@ def fill_roof(site: Site, index: int, around: RoofContext) -> tuple[RoofLayout, 
         cross_paths=surface.cross_paths,
         has_perimeter_path=settings.rules == "ifc-commercial",
     )
+    if around.is_alone and not is_measured and _may_go_on_grid(surface):
+        roof = replace(roof, on_grid=partial(_on_grid, surface, clearing, window, paths.shared, roof, index))
     findings = [
         *paths.fixed.findings,
         *clearing.access.findings,
@@ -130,6 +128,14 @@ def fill_roof(site: Site, index: int, around: RoofContext) -> tuple[RoofLayout, 
         *_own_shade(surface, modules, window),
     ]
     return roof, on_islands(modules, roof), findings
+
+
+def _on_grid(
+    surface: Surface, clearing: Clearing, window: SunWindow, shared: SharedPaths | None, roof: RoofLayout, index: int
+) -> Modules:
+    """Not a closure, so that a second core can send it back."""
+    gridded = replace(surface, settings=surface.settings.model_copy(update={"pattern": "grid"}))
+    return on_islands(fill(gridded, clearing, roof.rack, window, shared).modules(index), roof)
 
 
 def _walkways(surface: Surface, clearing: Clearing, filling: Filling, shared: SharedPaths | None) -> BaseGeometry:

@@ -14,11 +14,12 @@ from roofplan.layout.clearances.rules import limits_coverage
 from roofplan.layout.clearances.shade import Skyline, rack_tops
 from roofplan.layout.clearances.shade_loss import Surroundings
 from roofplan.layout.clearances.usable import covers_of
-from roofplan.layout.filling.reuse import Reuse
+from roofplan.layout.filling.reuse import Filled, Reuse
 from roofplan.layout.filling.roof_layout import RoofContext
 from roofplan.layout.filling.site_paths import site_paths
+from roofplan.layout.memory import RECENT
 from roofplan.layout.notes import overlap_findings, why_empty
-from roofplan.layout.result import Layout, Mask, Modules, RoofLayout
+from roofplan.layout.result import Layout, Mask, Modules, RoofLayout, Solid
 from roofplan.layout.roofs.surface import Surface
 from roofplan.layout.roofs.surfaces import neighbours_of
 from roofplan.layout.shapes import clusters
@@ -35,8 +36,9 @@ def fill_site(
 ) -> Layout:
     neighbours = neighbours_of(site)
     reuse = Reuse(site, surfaces)
-    skyline, covers = Skyline.of_site(surfaces, neighbours, reuse.fingerprints), covers_of(surfaces, neighbours)
-    skylines = [skyline.near(surface) for surface in surfaces]
+    skyline = Skyline.of_site(surfaces, neighbours, reuse.fingerprints)
+    skylines = skyline.near_each(surfaces)
+    covers = _covers(surfaces, neighbours, reuse)
     buildings = _ruled_buildings(surfaces)
     roofs: dict[int, RoofLayout] = {}
     modules: dict[int, Modules] = {}
@@ -48,8 +50,8 @@ def fill_site(
     surroundings = Surroundings(surfaces, skyline, sky)
     beside = surroundings.beside
     paths = site_paths(site, surfaces, covers, skylines, reuse.step)
-    for done, index in enumerate(order):
-        progress("Packing roofs", done, len(order))
+
+    def filled(index: int) -> Filled:
         surface = surfaces[index]
         placed = Skyline([racks[other] for other in beside[index] if other in racks])
         around = RoofContext(
@@ -57,14 +59,19 @@ def fill_site(
             covers=covers[index],
             skylines=[skylines[index], placed.near(surface)],
             wide_ridge=index in wide_ridges and limits_coverage(surface),
-            is_alone=not beside[index],
+            is_alone=surface.mounting.is_raised and not beside[index],
             paths=paths[index],
             sky=sky,
         )
-        roofs[index], modules[index], notes = reuse.filled(surface, index, around)
-        findings += [*notes, *overlap_findings(surfaces[index], covers[index])]
-        if beside[index] and roofs[index].rack.rise and len(modules[index]):
-            racks[index] = rack_tops(modules[index], surfaces[index].plane)
+        return reuse.filled(surface, index, around)
+
+    with RECENT.filled_ahead(filled, order) as indices:
+        for done, index in enumerate(indices):
+            progress("Packing roofs", done, len(order))
+            roofs[index], modules[index], notes = filled(index)
+            findings += [*notes, *overlap_findings(surfaces[index], covers[index])]
+            if beside[index] and roofs[index].rack.rise and len(modules[index]):
+                racks[index] = rack_tops(modules[index], surfaces[index].plane)
     later = dict(racks)
     for index in order:
         later.pop(index, None)
@@ -89,6 +96,17 @@ def fill_site(
     counts = np.bincount(layout.modules.roof, minlength=len(surfaces)).tolist()
     described = [_described(roofs[index], surfaces[index], index, counts[index]) for index in in_order]
     return replace(layout, roofs=tuple(described), light_meter=surroundings.light_on)
+
+
+def _covers(surfaces: list[Surface], neighbours: Sequence[Solid], reuse: Reuse) -> list[list[Surface | Solid]]:
+    things: list[Surface | Solid] = [*surfaces, *neighbours]
+
+    def by_number() -> list[list[int]]:
+        number = {thing: index for index, thing in enumerate(things)}
+        return [[number[cover] for cover in covers] for covers in covers_of(surfaces, neighbours)]
+
+    reads = [surface.outline for surface in surfaces], [surface.plane for surface in surfaces], neighbours
+    return [[things[index] for index in over] for over in reuse.step("covers", reads, by_number)]
 
 
 def _ruled_buildings(surfaces: list[Surface]) -> list[list[Surface]]:

@@ -2,12 +2,14 @@
 
 from collections import Counter
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import shapely
 from shapely import Polygon
 from shapely.geometry.base import BaseGeometry
 
+from roofplan.layout.memory import RECENT
 from roofplan.layout.result import Solid
 from roofplan.layout.roofs.forms import planes_of
 from roofplan.layout.roofs.plane import Plane
@@ -24,7 +26,8 @@ def surfaces_of(site: Site) -> list[Surface]:
     """Every plane, in an order that follows from where the roofs are, whatever their order in the site file."""
     if not site.roof:
         raise InputError(site.place(), "there is no roof to lay out.", "Add a [[roof]] with an outline or a file.")
-    surfaces = [surface for roof in site.roof for surface in _with_obstacles(planes_of(site, roof))]
+    with RECENT.filled_ahead(partial(planes_of, site), site.roof) as roofs:
+        surfaces = [surface for roof in roofs for surface in _with_obstacles(planes_of(site, roof))]
     uses, seen = Counter(surface.name for surface in surfaces), Counter[str]()
     for index, surface in enumerate(surfaces):
         seen[surface.name] += 1

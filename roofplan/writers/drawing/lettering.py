@@ -63,6 +63,8 @@ def wrapped(text: str, width: float, height: float, *, most: int = 12, bold: boo
 @lru_cache(maxsize=1024)  # every sheet repeats its notes
 def _wrapped(text: str, width: float, height: float, most: int, bold: bool) -> tuple[str, ...]:
     text = one_line(text)[:2000]
+    if text and text_width(text, height, bold) <= width:
+        return (text,)
     lines = _filled(text, width, height, bold)
     letters = int(width / height * 1.6) + 1
     while letters and any(text_width(line, height, bold) > width for line in lines):  # a word must be broken

@@ -81,7 +81,7 @@ class SetTable:
             return None, self
         title = f"{self.table.title.removesuffix(', continued')}, continued"
         first = replace(self, table=replace(self.table, rows=self.table.rows[:fitting]))
-        first.__dict__["_widths"] = self._widths  # so that it wraps as it was measured
+        vars(first).update(_widths=self._widths, _rows=self._rows[:fitting])  # so that it wraps as it was measured
         return first, replace(self, table=replace(self.table, title=title, note="", rows=self.table.rows[fitting:]))
 
     def marks(self, left: float, top: float) -> list[Mark]:
