@@ -163,7 +163,7 @@ def _with_capacities(layout: Layout, candidates: Candidates, lengths: StringLeng
     for plane, (roof, capacity) in enumerate(zip(layout.roofs, candidates.capacities(lengths), strict=True)):
         room = candidates.room_on(plane)
         reason = unstrung_reason(roof, room, lengths) if any(room) and not capacity else roof.reason
-        roofs.append(replace(roof, capacity=capacity, unstrung=sum(room) - capacity, reason=reason))
+        roofs.append(roof.but(capacity=capacity, unstrung=sum(room) - capacity, reason=reason))
     return replace(layout, roofs=tuple(roofs))
 
 

@@ -9,8 +9,9 @@ import marshal
 import os
 import threading
 from collections import OrderedDict
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import partial
 from hashlib import blake2b
 from pathlib import PurePath
 from typing import Any, TypeVar
@@ -24,6 +25,7 @@ from roofplan.cores import met_halfway
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
+_Reader = Callable[[Any], Iterable[object]]
 _Entry = tuple[bytes, Any, int]
 """A fingerprint, its result and that result's bytes."""
 
@@ -41,7 +43,7 @@ class Fingerprints:
 
     def __init__(self, left_out: Mapping[type, Collection[str]] | None = None) -> None:
         self._left_out = left_out or {}
-        self._names: dict[type, list[str]] = {}
+        self._readers: dict[type, _Reader] = {}
         self._known: dict[int, tuple[bytes, object]] = {}  # holding the object keeps its id from being used again
 
     def of(self, *values: object) -> bytes:
@@ -62,36 +64,47 @@ class Fingerprints:
         self._known[id(value)] = key, value
 
     def _digest(self, value: object) -> bytes:
-        digest = self.of(type(value).__qualname__, *self._parts(value))
+        kind = type(value)
+        if kind not in self._readers:
+            self._readers[kind] = self._reader(kind)
+        digest = self.of(kind.__qualname__, *self._readers[kind](value))
         self._known[id(value)] = digest, value
         return digest
 
-    def _parts(self, value: Any) -> Collection[object]:
-        if isinstance(value, (tuple, list)):
-            return value
-        if isinstance(value, (np.ndarray, np.generic)) and value.dtype != object:
-            return value.dtype.str, *value.shape, value.tobytes()
-        if isinstance(value, BaseGeometry):
-            return [shapely.to_wkb(value)]
-        if hasattr(value, "__dataclass_fields__"):
-            return [getattr(value, name) for name in self._fields(type(value))]
-        if isinstance(value, BaseModel):
-            names = self._fields(type(value))
-            given = ",".join(sorted(value.model_fields_set.intersection(names)))  # a default may differ from its value
-            return [given, *map(vars(value).get, names)]
-        if isinstance(value, dict):
-            return list(value.items())
-        if isinstance(value, set | frozenset):
-            return sorted(map(self.of, value))
-        if isinstance(value, PurePath):
-            return [str(value)]
-        return [os.urandom(16)]  # what cannot be read matches nothing
+    def _reader(self, kind: Any) -> _Reader:
+        """What gives the parts of a value of this class."""
+        left_out = self._left_out.get(kind, ())
+        if issubclass(kind, tuple | list):
+            return iter
+        if issubclass(kind, np.ndarray | np.generic):
+            return _array_parts
+        if issubclass(kind, BaseGeometry):
+            return lambda shape: [shapely.to_wkb(shape)]
+        if dataclasses.is_dataclass(kind):
+            names = [field.name for field in dataclasses.fields(kind) if field.name not in left_out]
+            return lambda value: [getattr(value, name) for name in names]
+        if issubclass(kind, BaseModel):
+            return partial(_table_parts, [name for name in kind.model_fields if name not in left_out])
+        if issubclass(kind, dict):
+            return dict.items
+        if issubclass(kind, set | frozenset):
+            return lambda values: sorted(map(self.of, values))
+        if issubclass(kind, PurePath):
+            return lambda path: [str(path)]
+        return _unreadable
 
-    def _fields(self, kind: Any) -> list[str]:
-        if kind not in self._names:
-            names = kind.model_fields if issubclass(kind, BaseModel) else [f.name for f in dataclasses.fields(kind)]
-            self._names[kind] = [name for name in names if name not in self._left_out.get(kind, ())]
-        return self._names[kind]
+
+def _array_parts(array: Any) -> Iterable[object]:
+    return _unreadable(array) if array.dtype.hasobject else (array.dtype.str, *array.shape, array.tobytes())
+
+
+def _table_parts(names: list[str], table: BaseModel) -> Iterable[object]:
+    given = ",".join(sorted(table.model_fields_set.intersection(names)))  # a default may differ from its value
+    return [given, *map(vars(table).get, names)]
+
+
+def _unreadable(_: object) -> Iterable[object]:
+    return [os.urandom(16)]  # it matches nothing
 
 
 class Memory:

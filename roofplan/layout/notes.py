@@ -9,7 +9,7 @@ from roofplan.layout.clearances.rules import height_findings
 from roofplan.layout.clearances.usable import SAME_HEIGHT
 from roofplan.layout.filling.fill import pattern_of
 from roofplan.layout.filling.racks import LONGEST_PITCH, shade_free_pitch
-from roofplan.layout.result import Layout, Modules, RoofLayout, Solid
+from roofplan.layout.result import Ints, Layout, Modules, RoofLayout, Solid
 from roofplan.layout.roofs.notes import roof_findings
 from roofplan.layout.roofs.surface import Surface, compass_point
 from roofplan.site.findings import Assumption, Finding, assumed
@@ -27,21 +27,23 @@ def layout_findings(site: Site, layout: Layout, surfaces: Sequence[Surface]) -> 
     if layout.target and layout.capacity < layout.target:
         message = f"{layout.target:,} modules are wanted and {layout.module_count:,} fit."
         findings.append(Finding("does-not-fit", "error", message, "`roofplan check` says what would make them fit."))
-    for index, (roof, surface) in enumerate(zip(layout.roofs, surfaces, strict=True)):
+    faces: list[list[Ints]] = [[] for _ in layout.roofs]
+    for face in layout.modules.facing_groups:
+        faces[layout.modules.roof[face[0]]].append(face)
+    for roof, surface, own in zip(layout.roofs, surfaces, faces, strict=True):
         if roof.capacity:
-            modules = layout.modules.take(layout.modules.roof == index)
             findings += [
                 *_spacing(roof, surface),
-                *_facing(site, roof, surface, modules),
-                *_weight(layout, roof, modules),
-                *(height_findings(surface, roof.rack) if len(modules) else ()),
+                *(_facing(site, roof, surface, layout.modules, own) if own else ()),
+                *(_weight(layout, roof) if own else ()),
+                *(height_findings(surface, roof.rack) if own else ()),
             ]
     return findings
 
 
-def mean_exposure(latitude: float, modules: Modules) -> float:
+def mean_exposure(latitude: float, modules: Modules, first: int = 0, last: int = -1) -> float:
     """Of one roof's modules. The first and the last show both faces of an east-west rack."""
-    return (exposure(latitude, modules.normals[0]) + exposure(latitude, modules.normals[-1])) / 2
+    return (exposure(latitude, modules.normals[first]) + exposure(latitude, modules.normals[last])) / 2
 
 
 def overlap_findings(surface: Surface, covers: Sequence[Surface | Solid]) -> Iterator[Finding]:
@@ -197,16 +199,16 @@ def _spacing(roof: RoofLayout, surface: Surface) -> Iterator[Finding]:
         yield floor_finding(rack.sun)
 
 
-def _facing(site: Site, roof: RoofLayout, surface: Surface, modules: Modules) -> Iterator[Finding]:
+def _facing(site: Site, roof: RoofLayout, surface: Surface, modules: Modules, faces: list[Ints]) -> Iterator[Finding]:
+    """`faces` are the roof's own among the site's `modules`."""
     rack, settings = roof.rack, surface.settings
-    if not len(modules):
-        return
-    is_lopsided = rack.mounting.faces > 1 and len({len(face) for face in modules.facing_groups}) > 1
-    if len(modules) % rack.modules_deep or is_lopsided:
+    first, count = faces[0].item(0), sum(map(len, faces))
+    is_lopsided = rack.mounting.faces > 1 and len(set(map(len, faces))) > 1
+    if count % rack.modules_deep or is_lopsided:
         message = f"The count leaves part of a rack empty on roof '{roof.name}'."
         remedy = f"Set layout.modules to a multiple of {rack.modules_deep} that gives each face whole strings."
         yield Finding("part-rack", "info", message, remedy)
-    tilt, azimuth = modules.tilts[0], modules.azimuths[0]
+    tilt, azimuth = modules.tilts[first], modules.azimuths[first]
     is_aimed = rack.mounting.is_raised and rack.mounting.faces == 1
     if is_aimed and rack.tilt:
         yield from pole_findings(site.latitude, rack.azimuth)
@@ -215,7 +217,7 @@ def _facing(site: Site, roof: RoofLayout, surface: Surface, modules: Modules) ->
             f"Rows on roof '{roof.name}' follow its fall, so the modules face {azimuth:.0f}° at {tilt:.1f}° of tilt."
         )
         yield Finding("side-slope", "info", message)
-    share = mean_exposure(site.latitude, modules) if tilt > 10 else 1
+    share = mean_exposure(site.latitude, modules, first, first + count - 1) if tilt > 10 else 1
     if share < _POOR_EXPOSURE and "min_exposure" not in settings.model_fields_set:
         message = f"Some modules face {compass_point(azimuth)} and get under {_POOR_EXPOSURE:.0%} of the best light."
         remedy = f"Set min_exposure = {_POOR_EXPOSURE} to leave such roofs empty."
@@ -224,8 +226,8 @@ def _facing(site: Site, roof: RoofLayout, surface: Surface, modules: Modules) ->
         yield Finding("poor-exposure", "warning", message, remedy)
 
 
-def _weight(layout: Layout, roof: RoofLayout, modules: Modules) -> Iterator[Finding]:
-    if roof.load_limit is None or not len(modules):
+def _weight(layout: Layout, roof: RoofLayout) -> Iterator[Finding]:
+    if roof.load_limit is None:
         return
     load = load_per_area(layout, roof)
     if load is not None and load > roof.load_limit:

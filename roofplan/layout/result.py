@@ -261,6 +261,13 @@ class RoofLayout:
     may_mix: bool = False
     """Whether both orientations were allowed together, even if `rack` has only one."""
 
+    def but(self, **changes: object) -> "RoofLayout":
+        """As `replace`, in a tenth of the time: a layout does this several times to each plane, edited or not."""
+        assert changes.keys() <= vars(self).keys()
+        changed = object.__new__(RoofLayout)
+        vars(changed).update(vars(self), **changes)
+        return changed
+
     @property
     def positions(self) -> int:
         """How many modules it has places for, in whole strings or not."""

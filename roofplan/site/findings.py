@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 from pydantic import BaseModel
@@ -49,8 +50,14 @@ class Notes:
 
 def assumed(section: BaseModel, prefix: str, *keys: str) -> list[Assumption]:
     """Those of `keys` that the user left at their default in `section`."""
-    left = [(key, getattr(section, key)) for key in keys if key not in section.model_fields_set]
-    return [Assumption(f"{prefix}.{key}", _as_text(value)) for key, value in left if value is not None]
+    given = section.model_fields_set
+    left = [(key, getattr(section, key)) for key in keys if key not in given]
+    return [_assumption(prefix, key, _as_text(value)) for key, value in left if value is not None]
+
+
+@lru_cache(maxsize=512)  # every plane repeats the same few
+def _assumption(prefix: str, key: str, value: str) -> Assumption:
+    return Assumption(f"{prefix}.{key}", value)
 
 
 def has_error(findings: Iterable[Finding]) -> bool:

@@ -23,8 +23,13 @@ def normal_of(tilt: float, azimuth: float) -> Floats:
 
 def exposure(latitude: float, normal: Floats) -> float:
     """A surface's yearly light as a share of the best fixed surface's. It ranks roofs; it is no yield."""
-    beams, best = _clear_sky(round(latitude, 1))
-    return _plane_of_array(beams, normal) / best
+    return _exposure(round(latitude, 1), *normal.tolist())
+
+
+@lru_cache(maxsize=4096)  # each layout of a site asks again for every plane
+def _exposure(latitude: float, *normal: float) -> float:
+    beams, best = _clear_sky(latitude)
+    return _plane_of_array(beams, np.array(normal)) / best
 
 
 def clear_beams(suns: Floats) -> Floats:

@@ -43,13 +43,15 @@ def left_from_before(folder: Path, written: Collection[str]) -> list[str]:
 
 
 def _write_all(job: "_Job", kinds: list[str], progress: Progress) -> None:
-    """In three shares: the sheets, the picture, which is slow to start, and the rest.
+    """In up to three shares: the sheets, the picture, which is slow to start, and the rest.
 
     The rest stays in this process, since it works out figures that the plan then keeps for the caller.
     """
     on_sheets = [kind for kind in kinds if kind in _ON_SHEETS and job.plan.layout]
     pictures = [kind for kind in kinds if kind == "png" and job.plan.layout]
     rest = [kind for kind in kinds if kind not in (*_ON_SHEETS, "png")]
+    if on_sheets and "html" not in rest:  # the sheets then take longest by far, and should have a core to themselves
+        pictures, rest = [], [*rest, *pictures]
     *others, own = [share for share in (on_sheets, pictures, rest) if share] or [[]]
     with ExitStack() as beside:
         for share in others:

@@ -24,6 +24,8 @@ class Prism:
 
     outline: BaseGeometry
     top: Plane
+    is_roof: bool = False
+    """Whether it is one of the site's own planes, or the flush modules on one."""
 
     @cached_property
     def points(self) -> Floats:
@@ -34,12 +36,17 @@ class Prism:
         """Its top edges. Shape (n, 2, 3)."""
         return self.top.lift(edges_of(self.outline))
 
-    def above(self, base: Plane) -> list[Polygon]:
-        """The parts of its footprint over which it stands higher than `base`."""
+    @cached_property
+    def is_convex(self) -> bool:
+        return bool(self.outline.convex_hull.area < self.outline.area * (1 + 1e-9))
+
+    def above(self, base: Plane) -> list["Prism"]:
+        """Its parts that stand higher than `base`."""
         at = self.top.origin[:2]
         gradient = base.normal[:2] / base.normal[2] - self.top.normal[:2] / self.top.normal[2]
         level = float(self.top.origin[2] - base.z_at(at))
-        return polygons(where_positive(self.outline, gradient, level - LEAST_HEIGHT_M, at=at))
+        parts = polygons(where_positive(self.outline, gradient, level - LEAST_HEIGHT_M, at=at))
+        return [self if part is self.outline else Prism(part, self.top) for part in parts]
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +65,7 @@ class Casters:
     """What stands over one plane, by its corners as (x, y, height above the plane)."""
 
     convex: list[Floats]
-    footprints: list[Polygon]
+    footprints: list[BaseGeometry]
     """Of the things that are not convex. Their sides are among the walls."""
     walls: Floats
 
@@ -69,12 +76,11 @@ class Casters:
         tops = [thing.tops for thing in things if isinstance(thing, Walls)]
         for prism in (thing for thing in things if isinstance(thing, Prism)):
             for part in prism.above(base):
-                edges = prism.top.lift(edges_of(part))
-                if part.convex_hull.area < part.area * (1 + 1e-9):
-                    convex.append(over_base(edges[:, 0], base))
+                if part.is_convex:
+                    convex.append(over_base(part.tops[:, 0], base))
                 else:
-                    footprints.append(part)
-                    tops.append(edges)
+                    footprints.append(part.outline)
+                    tops.append(part.tops)
         if not tops:
             return cls(convex, footprints, np.zeros((0, 2, 3)))
         walls = over_base(np.concatenate(tops), base)

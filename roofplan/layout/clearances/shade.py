@@ -53,7 +53,7 @@ class Skyline:
         only_for: list[object] = [None] * len(things)
         if len(surfaces) > 1:
             for surface in surfaces:
-                blocks = [Prism(surface.outline, surface.plane), *_flush_array(surface, fingerprints)]
+                blocks = [Prism(surface.outline, surface.plane, is_roof=True), *_flush_array(surface, fingerprints)]
                 things += blocks
                 # A roof of unknown height is known only to stand over its own planes.
                 only_for += [surface.roof if surface.roof.height is None else None] * len(blocks)
@@ -73,6 +73,13 @@ class Skyline:
             _lowest_sun_slope(each) if each.settings.max_shade is None else _LEAST_SLOPE for each in surfaces
         ]
         return [Skyline(things) for things in self._in_sight(surfaces, least_slopes)]
+
+    def fixtures_and_roofs(self) -> list["Skyline"]:
+        """What is `near` one plane, in those of the two parts that hold anything. An edit seldom reaches both."""
+        parts: tuple[list[Prism | Walls], ...] = [], []
+        for thing in self.things:
+            parts[isinstance(thing, Prism) and thing.is_roof].append(thing)
+        return [Skyline(part) for part in parts if part]
 
     def shading(self, surface: Surface, latitude: float) -> "Skyline":
         """Of what is `near` a plane that `has_one_shade`, only the things whose shadows may arrive."""
@@ -260,7 +267,7 @@ def _inside_setback(outline: Polygon, plane: Plane, setback: float, standoff: fl
     if inner.is_empty:
         return []
     lift = standoff * plane.normal
-    return [Prism(shapely.transform(inner, lambda xy: xy + lift[:2]), plane.raised(standoff))]
+    return [Prism(shapely.transform(inner, lambda xy: xy + lift[:2]), plane.raised(standoff), is_roof=True)]
 
 
 def _level(solid: Solid) -> Plane:

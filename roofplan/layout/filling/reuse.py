@@ -1,7 +1,7 @@
 """The slow steps of filling a site, each done again only if something that it reads has changed."""
 
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Sequence
+from dataclasses import fields, replace
 from functools import partial
 from typing import TypeVar
 
@@ -14,6 +14,7 @@ from roofplan.layout.filling.roof_layout import RoofContext, fill_roof
 from roofplan.layout.memory import RECENT, Fingerprints, own_copies
 from roofplan.layout.result import Modules, RoofLayout
 from roofplan.layout.roofs.surface import Surface
+from roofplan.layout.shapes import NOTHING
 from roofplan.site.findings import Finding
 from roofplan.site.model import Site
 from roofplan.site.tables.racks import TARGET_KEYS, LayoutSettings
@@ -30,6 +31,7 @@ _UNREAD: dict[type, set[str]] = {
     LayoutSettings: {*TARGET_KEYS, "string_length"},  # a plane is packed full, whatever is wanted
     Surface: {"listed"},
 }
+_SHAPES = [field.name for field in fields(RoofLayout) if field.type in (BaseGeometry, shapely.Polygon)]
 _BYTES_PER_PLANE = 16_000
 _BYTES_PER_MODULE = 200
 _BYTES_PER_CORNER = 100  # each shape is held in several frames
@@ -64,35 +66,41 @@ class Reuse:
             return RECENT.recall(self.fingerprints.of("fill", site, index, *values.values()), work, _size)
 
         def by_what_shades_it() -> Filled:
-            context = replace(around, skylines=[self._cast_on(surface, each) for each in around.skylines])
+            context = replace(around, skylines=self._as_shade(surface, around.skylines))
             return recall(context, partial(fill_roof, site, index, context))
 
         # What is in sight is quickly found. Only if that has changed is it worth asking what shade arrives.
         roof, modules, findings = recall(around, by_what_shades_it)
         return _on(surface, number, roof), _numbered(modules, number), findings
 
-    def _cast_on(self, surface: Surface, skyline: Skyline) -> Skyline:
+    def _as_shade(self, surface: Surface, skylines: Sequence[Skyline]) -> Sequence[Skyline]:
         """The shade in place of the things that cast it, where a plane's filling reads no more of them."""
-        latitude = self._site.latitude
-        if not (skyline.things and has_one_shade(surface)):
-            return skyline
+        if not has_one_shade(surface):
+            return skylines
         if is_too_small_to_shade(surface, self._site.module):
-            return Skyline([])
-        shading = skyline.shading(surface, latitude)
-        if not shading.things:
-            return shading
-        key = self.fingerprints.of("shade", latitude, surface.outline, surface.plane, surface.settings, shading.things)
-        shade = RECENT.recall(key, partial(shading.shade_on, surface, latitude, rise=0), _shape_bytes)
-        return Skyline([]) if shade.is_empty else CastShade(shade)
+            return []
+        shades = [self._shade(surface, part) for skyline in skylines for part in skyline.fixtures_and_roofs()]
+        return [CastShade(shade) for shade in shades if not shade.is_empty]
+
+    def _shade(self, surface: Surface, in_sight: Skyline) -> BaseGeometry:
+        latitude = self._site.latitude
+
+        def recall(skyline: Skyline, work: Callable[[], BaseGeometry]) -> BaseGeometry:
+            reads = latitude, surface.outline, surface.plane, surface.settings, skyline.things
+            return RECENT.recall(self.fingerprints.of("shade", *reads), work, _shape_bytes)
+
+        def of_what_may_reach() -> BaseGeometry:
+            shading = in_sight.shading(surface, latitude)
+            return recall(shading, partial(shading.shade_on, surface, latitude, rise=0)) if shading.things else NOTHING
+
+        return recall(in_sight, of_what_may_reach)
 
 
 def _on(surface: Surface, number: int, roof: RoofLayout) -> RoofLayout:
     """A remembered plane, as part of this site: planes that share an obstacle must hold the same object."""
-    shapes = {name: value for name, value in vars(roof).items() if isinstance(value, BaseGeometry)}
-    copies = dict(zip(shapes, own_copies(list(shapes.values())), strict=True))
+    copies = dict(zip(_SHAPES, own_copies([getattr(roof, name) for name in _SHAPES]), strict=True))
     on_grid = roof.on_grid
-    return replace(
-        roof,
+    return roof.but(
         **copies,
         plane=surface.plane,
         obstacles=surface.obstacles,

@@ -119,7 +119,7 @@ def fill_roof(site: Site, index: int, around: RoofContext) -> tuple[RoofLayout, 
         has_perimeter_path=settings.rules == "ifc-commercial",
     )
     if around.is_alone and not is_measured and _may_go_on_grid(surface):
-        roof = replace(roof, on_grid=partial(_on_grid, surface, clearing, window, paths.shared, roof, index))
+        roof = roof.but(on_grid=partial(_on_grid, surface, clearing, window, paths.shared, roof, index))
     findings = [
         *paths.fixed.findings,
         *clearing.access.findings,

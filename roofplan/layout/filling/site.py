@@ -123,8 +123,7 @@ def _ruled_buildings(surfaces: list[Surface]) -> list[list[Surface]]:
 
 def _described(roof: RoofLayout, surface: Surface, index: int, count: int) -> RoofLayout:
     reason = None if count else why_empty(roof, surface)[0]
-    return replace(
-        roof,
+    return roof.but(
         capacity=count,
         reason=reason,
         min_run=surface.settings.min_run,
