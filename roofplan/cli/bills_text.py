@@ -1,6 +1,6 @@
 """The electricity bills, on the terminal."""
 
-from roofplan.cli.terminal import console, print_table
+from roofplan.cli.terminal import page_width, print_table
 from roofplan.costing.result import Cost
 from roofplan.writers.tables.bills import monthly_table
 
@@ -13,6 +13,6 @@ def print_monthly_bills(cost: Cost) -> None:
         return
     table = monthly_table(cost)
     width = sum(max(map(len, column)) + _PADDING for column in zip(*table, strict=True)) + _PADDING
-    for first, last in [(1, 13)] if width <= console().width else [(1, 7), (7, 13)]:
+    for first, last in [(1, 13)] if width <= page_width() else [(1, 7), (7, 13)]:
         header, *rows = ([row[0], *row[first:last]] for row in table)
         print_table(rows, header=header, right=range(1, len(header)))

@@ -1,24 +1,36 @@
 """What every command prints the same way: tables, findings, assumptions, JSON and progress."""
 
+import os
+import shutil
 import sys
+import threading
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from itertools import accumulate
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from roofplan.cli.columns import in_columns, printable
 from roofplan.site.wording import counted
 
 if TYPE_CHECKING:
-    from rich.console import Console
+    from rich.progress import Progress as Bar
 
     from roofplan.site.findings import Assumption, Finding, Progress
 
-_COLOURS = {"error": "bold red", "warning": "yellow", "info": "dim"}
+_STYLES: dict[str, dict[str, Any]] = {
+    "plain": {},
+    "heading": {"bold": True},
+    "error": {"bold": True, "fg": "red"},
+    "warning": {"fg": "yellow"},
+    "info": {"dim": True},
+}
 _PIPED_COLUMNS = 120
 _FRAME_SECONDS = 0.1
+_UNNOTICED_SECONDS = 0.3
+_MANY_PLANES = 20
 _QUIET_SECONDS = 3
 _BRIEF_CHARACTERS = 330
 _MOST_FINDINGS = 5
@@ -30,33 +42,34 @@ _WEIGHTIEST = (
 )  # fmt: skip
 
 
-def console(*, stderr: bool = False) -> "Console":
-    """A console that takes no text as markup, since names come from users."""
-    from rich.console import Console
+def page_width() -> int:
+    """The columns that a table may take."""
+    return shutil.get_terminal_size().columns if sys.stdout.isatty() else _PIPED_COLUMNS
 
-    piped = not (sys.stderr if stderr else sys.stdout).isatty()
-    return Console(stderr=stderr, markup=False, highlight=False, emoji=False, width=_PIPED_COLUMNS if piped else None)
+
+def print_line(text: str, style: str = "plain", *, err: bool = False) -> None:
+    """Styled on a terminal, which also wraps it."""
+    click.echo(_styled(printable(text), style), err=err)
+
+
+def _styled(text: str, style: str) -> str:
+    look = _STYLES[style]
+    if not look or os.environ.get("TERM") in ("dumb", "unknown"):
+        return text
+    return click.style(text, **(look | {"fg": None} if os.environ.get("NO_COLOR") else look))
 
 
 def print_headline(text: str) -> None:
-    console().print(text, style="bold", soft_wrap=True)
+    print_line(text, "heading")
 
 
 def print_table(rows: Iterable[Sequence[object]], *, header: Sequence[str] = (), right: Iterable[int] = ()) -> None:
     """Aligned columns without rules. `right` lists the columns that hold numbers."""
-    from rich.table import Table
-
-    cells = [[str(cell) for cell in row] for row in rows]
-    table = Table(box=None, show_header=bool(header), padding=(0, 0, 0, 2))
-    numeric = set(right)
-    for index, title in enumerate(header or [""] * max(map(len, cells), default=0)):
-        table.add_column(title, justify="right" if index in numeric else "left", overflow="fold")
-    for row in cells:
-        table.add_row(*row)
-    out = console()
-    with out.capture() as captured:
-        out.print(table)
-    click.echo("\n".join(line.rstrip() for line in captured.get().splitlines()))
+    cells = [[str(cell) for cell in row] for row in ([header, *rows] if header else rows)]
+    lines = in_columns(cells, page_width(), right=set(right))
+    if header:
+        lines[0] = [_styled(line, "heading") for line in lines[0]]
+    click.echo("\n".join(line for row in lines for line in row))
 
 
 def print_assumptions(assumptions: Iterable["Assumption"], *, rest_in: str = "") -> None:
@@ -67,7 +80,7 @@ def print_assumptions(assumptions: Iterable["Assumption"], *, rest_in: str = "")
     if rest_in and shown < len(entries):
         entries[shown:] = [f"and {len(entries) - shown} more, listed in {rest_in}"]
     if entries:
-        console().print(f"Assumed: {'; '.join(entries)}", style="dim", soft_wrap=True)
+        print_line(f"Assumed: {'; '.join(entries)}", "info")
 
 
 def _is_routine(assumption: "Assumption") -> bool:
@@ -78,16 +91,15 @@ def print_findings(findings: Iterable["Finding"], *, rest_in: str = "") -> None:
     """Findings on standard error, worst first. If the file `rest_in` lists them all, a long list loses its notes."""
     from roofplan.site.findings import worst_first
 
-    out = console(stderr=True)
     ranked = worst_first(findings)
     serious = sum(finding.severity != "info" for finding in ranked)
     shown = max(serious, _MOST_FINDINGS) if rest_in else len(ranked)
     printed = [finding for index, finding in enumerate(ranked) if index < shown or finding.code in _NEVER_HIDDEN]
     for finding in printed:
         text = f"{finding.severity}: {finding.message} {finding.remedy}".strip()
-        out.print(text, style=_COLOURS[finding.severity], soft_wrap=True)
+        print_line(text, finding.severity, err=True)
     if len(ranked) > len(printed):
-        out.print(f"info: {counted(len(ranked) - len(printed), 'more note')} in {rest_in}.", style=_COLOURS["info"])
+        print_line(f"info: {counted(len(ranked) - len(printed), 'more note')} in {rest_in}.", "info", err=True)
 
 
 def print_json(document: Mapping[str, Any]) -> None:
@@ -127,17 +139,52 @@ def progress_bar(*, is_animated: bool = True) -> Iterator["Progress"]:
 
         yield log
         return
-    from rich.progress import Progress as Bar
+    bar = _Bar(is_animated=is_animated)
+    try:
+        yield bar.show
+    finally:
+        bar.close()
 
-    with Bar(console=console(stderr=True), transient=True, auto_refresh=is_animated) as bar:
-        task = bar.add_task("Working", total=None)
-        drawn = 0.0
 
-        def show(step: str, done: int, total: int) -> None:
-            nonlocal drawn
-            bar.update(task, description=step, completed=done, total=total)
-            if not is_animated and time.monotonic() - drawn > _FRAME_SECONDS:
-                bar.refresh()
-                drawn = time.monotonic()
+def packing_bar(planes: int) -> AbstractContextManager["Progress"]:
+    """Many planes move the bar often enough by themselves, and a thread would keep their packing to one core."""
+    return progress_bar(is_animated=planes < _MANY_PLANES)
 
-        yield show
+
+class _Bar:
+    """It appears only once work has taken a moment, so quick work never loads rich."""
+
+    def __init__(self, *, is_animated: bool) -> None:
+        self._state: dict[str, Any] = {"description": "Working", "total": None}
+        self._shown: Bar | None = None
+        self._due = time.monotonic() + _UNNOTICED_SECONDS
+        self._timer = threading.Timer(_UNNOTICED_SECONDS, self._draw) if is_animated else None
+        if self._timer:
+            self._timer.start()
+
+    def show(self, step: str, done: int, total: int) -> None:
+        self._state = {"description": step, "completed": done, "total": total}
+        if self._timer and self._shown:
+            self._shown.update(self._shown.task_ids[0], **self._state)
+        elif not self._timer and time.monotonic() > self._due:
+            self._draw()
+            self._due = time.monotonic() + _FRAME_SECONDS
+
+    def _draw(self) -> None:
+        if not self._shown:
+            from rich.console import Console
+            from rich.progress import Progress as Bar
+
+            console = Console(stderr=True, markup=False, highlight=False, emoji=False)
+            bar = Bar(console=console, transient=True, auto_refresh=bool(self._timer))
+            bar.add_task(**self._state)
+            bar.start()
+            self._shown = bar
+        self._shown.update(self._shown.task_ids[0], **self._state, refresh=True)
+
+    def close(self) -> None:
+        if self._timer:
+            self._timer.cancel()
+            self._timer.join()
+        if self._shown:
+            self._shown.stop()

@@ -59,7 +59,7 @@ def _what_to_do(entry: Roof | Shape, key: str) -> str:
 
 def in_sketch_frame(entry: Roof, file: OutlineFile, sketch: Sketch) -> Roof:
     """A drawing or a table of corners is on the sketch's page too, but for what it or its entry states."""
-    if sketch == Sketch() or entry.crs or (file.crs and file.crs_is_stated):
+    if sketch == Sketch.left_out() or entry.crs or (file.crs and file.crs_is_stated):
         return entry
     if not (entry.units or file.units) and (file.crs or look_like_degrees(list(file.features))):
         return entry

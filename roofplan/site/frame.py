@@ -2,16 +2,13 @@
 
 import math
 from dataclasses import dataclass
-from functools import cache
-from typing import TYPE_CHECKING
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
 
+from roofplan.site.mercator import projected, unprojected
 from roofplan.site.units import INSUNITS
-
-if TYPE_CHECKING:
-    from pyproj import Proj
 
 Floats = NDArray[np.float64]
 
@@ -26,23 +23,17 @@ class GeoFrame:
     latitude: float
 
     def to_local(self, lonlat: Floats) -> Floats:
-        x, y = _mercator()(lonlat[..., 0] - self.longitude, lonlat[..., 1])
-        return np.stack([x, y - self._northing()], axis=-1)
+        x, y = projected(lonlat[..., 0] - self.longitude, lonlat[..., 1])
+        return np.stack([x, y - _northing(self.latitude)], axis=-1)
 
     def to_lonlat(self, xy: Floats) -> Floats:
-        east, latitude = _mercator()(xy[..., 0], xy[..., 1] + self._northing(), inverse=True)
+        east, latitude = unprojected(xy[..., 0], xy[..., 1] + _northing(self.latitude))
         return np.stack([(east + self.longitude + 180) % 360 - 180, latitude], axis=-1)
 
-    def _northing(self) -> float:
-        return _mercator()(0.0, self.latitude)[1]
 
-
-@cache
-def _mercator() -> "Proj":
-    """One projection serves every frame, since moving its origin only shifts longitudes and northings."""
-    from pyproj import Proj
-
-    return Proj(proj="tmerc", ellps="WGS84")
+@lru_cache(maxsize=16)
+def _northing(latitude: float) -> float:
+    return float(projected(0, latitude)[1])
 
 
 def metres_apart(first: Floats, second: Floats) -> Floats:

@@ -78,17 +78,17 @@ class Site(Section):
     catalogue: FilePath | None = None
     """A TOML file of the user's own parts."""
     location: Location | None = None
-    sketch: Sketch = Field(default_factory=Sketch)
+    sketch: Sketch = Field(default_factory=Sketch.left_out)
     background: Background | None = None
-    module: Module = Field(default_factory=Module)
+    module: Module = Field(default_factory=Module.left_out)
     roof: tuple[Roof, ...] = ()
     neighbour: tuple[Neighbour, ...] = ()
-    layout: LayoutSettings = Field(default_factory=LayoutSettings)
-    racking: RackingSettings = Field(default_factory=RackingSettings)
+    layout: LayoutSettings = Field(default_factory=LayoutSettings.left_out)
+    racking: RackingSettings = Field(default_factory=RackingSettings.left_out)
     wind: WindSettings | None = None
     load: Load | None = None
-    system: SystemSettings = Field(default_factory=SystemSettings)
-    sizing: SizingSettings = Field(default_factory=SizingSettings)
+    system: SystemSettings = Field(default_factory=SystemSettings.left_out)
+    sizing: SizingSettings = Field(default_factory=SizingSettings.left_out)
     inverter: Inverter | None = None
     power_optimiser: PowerOptimiser | None = None
     trunk: Trunk | None = None
@@ -97,14 +97,14 @@ class Site(Section):
     battery: Battery | None = None
     turbine: Turbine | None = None
     generator: Generator | None = None
-    grid: Grid = Field(default_factory=Grid)
-    electrical: ElectricalSettings = Field(default_factory=ElectricalSettings)
+    grid: Grid = Field(default_factory=Grid.left_out)
+    electrical: ElectricalSettings = Field(default_factory=ElectricalSettings.left_out)
     cost: CostSettings | None = None
     weather: Weather | None = None
-    losses: Losses = Field(default_factory=Losses)
-    simulation: SimulationSettings = Field(default_factory=SimulationSettings)
-    optimise: OptimiseSettings = Field(default_factory=OptimiseSettings)
-    drawing: DrawingSettings = Field(default_factory=DrawingSettings)
+    losses: Losses = Field(default_factory=Losses.left_out)
+    simulation: SimulationSettings = Field(default_factory=SimulationSettings.left_out)
+    optimise: OptimiseSettings = Field(default_factory=OptimiseSettings.left_out)
+    drawing: DrawingSettings = Field(default_factory=DrawingSettings.left_out)
 
     _origin: Origin = PrivateAttr(default_factory=Origin)
 
@@ -125,6 +125,11 @@ class Site(Section):
     def climate(self) -> Climate | None:
         """The estimate from the location, if `weather.source` asks for it."""
         return self.weather.climate(self.place("location")) if self.weather else None
+
+    @property
+    def has_sunlight(self) -> bool:
+        """Whether it gives enough weather for a yield."""
+        return self.weather is not None and self.weather.has_sunlight
 
     @property
     def latitude(self) -> float:

@@ -136,7 +136,7 @@ def _on_modules(site: Site, sunlight: Sunlight, ghi: Floats) -> Floats:
     if not facings:
         as_stated = mounting_for(racks.mounting).open_facings(racks.tilt, racks.azimuth, latitude=site.latitude)
         facings = dict.fromkeys(as_stated, 1)
-    weather = site.weather or Weather()
+    weather = site.weather or Weather.left_out()
     means = tuple(ghi.tolist())
     on_planes = [_remembered(means, site.latitude, facing, weather.albedo, weather.skyline) for facing in facings]
     return np.dot(list(facings.values()), on_planes) / sum(facings.values())

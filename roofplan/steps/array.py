@@ -5,7 +5,6 @@ from functools import cache, cached_property, partial
 
 import numpy as np
 
-from roofplan.energy.pv.production import has_sunlight, position_scores, yield_of_positions
 from roofplan.layout.arrange import Packing, Target
 from roofplan.layout.result import Layout
 from roofplan.site.findings import Assumption, Finding, Progress
@@ -87,18 +86,20 @@ class ArrayPlacer:
 
     @cached_property
     def _packing(self) -> Packing:
-        score = partial(_yearly_kwh, self.site, self.weather) if has_sunlight(self.site) else None
+        score = partial(_yearly_kwh, self.site, self.weather) if self.site.has_sunlight else None
         return Packing(self.site, score=score, sky=self.sky, progress=self.progress)
 
     @cached_property
     def _yields(self) -> Floats | None:
         """Each position's simulated kWh/kWp, where the count depends on it."""
         site = self.site
-        if not (site.roof and has_sunlight(site) and method_of(site, self.topology) == "yearly-use"):
+        if not (site.roof and site.has_sunlight and method_of(site, self.topology) == "yearly-use"):
             return None
         positions = self._packing.candidates.layout
         if not positions.module_count:
             return None
+        from roofplan.energy.pv.production import yield_of_positions  # a site with no weather does without it
+
         production = yield_of_positions(site, self.topology, self.weather.year, positions)
         return production.module_kwh * 1000 / site.module.power
 
@@ -153,7 +154,7 @@ def sky_source(weather: SiteWeather) -> SkySource:
 
     @cache
     def sky() -> Sky:
-        if not has_sunlight(weather.site):
+        if not weather.site.has_sunlight:
             return typical_sky(weather.site.latitude)
         year = weather.year
         return sky_of_hours(year.latitude, zenith=year.sun.zenith, azimuth=year.sun.azimuth, dni=year.dni, dhi=year.dhi)
@@ -162,6 +163,8 @@ def sky_source(weather: SiteWeather) -> SkySource:
 
 
 def _yearly_kwh(site: Site, weather: SiteWeather, layout: Layout) -> Floats:
+    from roofplan.energy.pv.production import position_scores
+
     return position_scores(site, weather.year, layout)
 
 

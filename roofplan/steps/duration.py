@@ -106,7 +106,7 @@ def duration_of(site: Site, *, is_wired: bool = False, kinds: Collection[str] = 
     modules = min(target or positions, positions)
     if is_wired:
         seconds["system"] += _cost(_WIRING, planes, modules)
-    if site.weather and site.weather.has_sunlight:
+    if site.has_sunlight:
         chooses = bool(site.load) or 0 < target < positions  # then every position is valued too
         seconds["system" if is_wired else "packing"] += _cost(_YIELD, planes, is_wired * modules + chooses * positions)
     seconds["files"] = sum(_cost(_FILES[kind], planes, modules) for kind in kinds if kind in _FILES)

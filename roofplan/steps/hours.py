@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from roofplan.energy.dispatch.result import Simulation
-from roofplan.energy.pv.production import has_sunlight, produce
+from roofplan.energy.pv.production import produce
 from roofplan.energy.pv.result import Production
 from roofplan.site.findings import Progress
 from roofplan.site.model import Site
@@ -16,7 +16,7 @@ def hourly_year(
 ) -> tuple[Production | None, Simulation | None]:
     """Each is None where the site lacks the data for it."""
     production = None
-    if has_sunlight(site) and system.modules:
+    if site.has_sunlight and system.modules:
         production = produce(site, weather.year, system, progress=progress)
     if not (site.weather and site.load and (production or system.turbines or site.generator)):
         return production, None

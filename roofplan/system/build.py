@@ -10,13 +10,12 @@ from roofplan.electrical.stringing.zones import find_zones
 from roofplan.layout.result import Layout
 from roofplan.layout.selection.spanning import string_sets
 from roofplan.site.errors import InputError
-from roofplan.site.findings import Assumption
+from roofplan.site.findings import Assumption, Finding
 from roofplan.site.model import Site
 from roofplan.site.tables.converters import Inverter
 from roofplan.sizing.result import InverterNeed, Sizing
 from roofplan.system.checks import system_findings
 from roofplan.system.devices import ModuleGroups, string_controllers, string_inverters
-from roofplan.system.given_cables import check_given_cables
 from roofplan.system.model import StringCount, System
 from roofplan.system.spare_inverters import spare_inverter_findings
 from roofplan.topology.model import Topology
@@ -72,7 +71,7 @@ def build_system(
         *sizing.findings,
         *system_findings(site, system, window),
         *spare_inverter_findings(site, system, strung),
-        *check_given_cables(site, system),
+        *_given_cable_findings(site, system),
     )
     return replace(system, findings=findings, assumptions=(*of_sizing, *assumptions))
 
@@ -128,3 +127,11 @@ def _strung_by_the_method(system: System, series: int) -> System:
     if controllers.part.count is None:
         controllers = Bank(controllers.part, math.ceil(count / each))
     return replace(system, controllers=controllers, strings=StringCount(count, series, series, each))
+
+
+def _given_cable_findings(site: Site, system: System) -> list[Finding]:
+    if not site.electrical.cable:
+        return []
+    from roofplan.system.given_cables import check_given_cables  # it loads all the cable tables
+
+    return check_given_cables(site, system)

@@ -1,16 +1,19 @@
 """What is built. The checks, the simulation, the drawings, the bill and the summaries all read this."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from roofplan.electrical.equipment import Bank, Equipment
-from roofplan.electrical.installation.result import Installation
-from roofplan.electrical.result import Wiring
 from roofplan.layout.result import Layout
 from roofplan.racking.result import Racking
 from roofplan.site.findings import Assumption, Finding
 from roofplan.site.tables.converters import Inverter
 from roofplan.sizing.result import Sizing, Step
 from roofplan.topology.model import Topology
+
+if TYPE_CHECKING:  # a layout does without them
+    from roofplan.electrical.installation.result import Installation
+    from roofplan.electrical.result import Wiring
 
 
 @dataclass(frozen=True)
@@ -34,8 +37,8 @@ class System(Equipment):
     """None where nothing tells how the modules are strung."""
     layout: Layout | None = None
     racking: Racking | None = None
-    wiring: Wiring | None = None
-    installation: Installation | None = None
+    wiring: "Wiring | None" = None
+    installation: "Installation | None" = None
     """There with the wiring."""
     findings: tuple[Finding, ...] = ()
     assumptions: tuple[Assumption, ...] = ()

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from roofplan.energy.pv.production import has_sunlight, yield_of_positions
+from roofplan.energy.pv.production import yield_of_positions
 from roofplan.energy.synthetic_weather import clearness_quantiles, make_weather
 from roofplan.site.errors import InputError
 from roofplan.site.hours import monthly_means
@@ -60,7 +60,7 @@ def test_wind_alone_is_weibull_and_persistent():
     weather = make_weather(site)
     assert (weather.wind_speed**3).mean() / 5**3 == pytest.approx(6 / np.pi, rel=0.01)  # Rayleigh's cube factor
     assert np.corrcoef(weather.wind_speed[1:], weather.wind_speed[:-1])[0, 1] > 0.8
-    assert not has_sunlight(site) and yield_of_positions(site, topology_of(site), weather, None).ac_kwh == 0
+    assert not site.has_sunlight and yield_of_positions(site, topology_of(site), weather, None).ac_kwh == 0
 
 
 @pytest.mark.parametrize(

@@ -8,12 +8,12 @@ import click
 from roofplan.cli.layout_text import area_use_row, feasibility_rows, layout_rows, print_remedies
 from roofplan.cli.terminal import (
     finish,
+    packing_bar,
     print_assumptions,
     print_findings,
     print_headline,
     print_json,
     print_table,
-    progress_bar,
 )
 from roofplan.layout.feasibility import Feasibility
 from roofplan.plan import run
@@ -21,20 +21,23 @@ from roofplan.readers.site_file import load_site
 from roofplan.site.findings import has_error
 from roofplan.site.wording import counted
 from roofplan.steps.duration import duration_of
-from roofplan.writers.json.plan import plan_document
-from roofplan.writers.outputs import write_plan
 
 
 def check_site(path: Path, overrides: dict[str, Any], output: Path | None, *, as_json: bool) -> None:
     site = load_site(path, overrides)
-    print_findings(duration_of(site).findings)
-    with progress_bar(is_animated=False) as progress:  # a thread would keep the packing to one core
+    duration = duration_of(site)
+    print_findings(duration.findings)
+    with packing_bar(duration.planes) as progress:
         plan = run(site, "layout", progress=progress)
     assert plan.layout and plan.feasibility
     feasibility = plan.feasibility
     if output:
+        from roofplan.writers.outputs import write_plan
+
         write_plan(plan, output, only=["json"])
     if as_json:
+        from roofplan.writers.json.plan import plan_document
+
         print_json(plan_document(plan))
     else:
         print_headline(f"{plan.site.name}: {_verdict(feasibility, plan.site.module.power, has_error(plan.findings))}")

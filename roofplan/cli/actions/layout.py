@@ -5,7 +5,7 @@ from typing import Any
 
 from roofplan.cli.actions.publish import publish
 from roofplan.cli.layout_text import feasibility_rows, layout_headline, layout_rows
-from roofplan.cli.terminal import print_findings, print_headline, print_table, progress_bar
+from roofplan.cli.terminal import packing_bar, print_findings, print_headline, print_table
 from roofplan.plan import Plan, run
 from roofplan.readers.site_file import load_site
 from roofplan.steps.duration import duration_of
@@ -15,8 +15,9 @@ def lay_out_site(
     path: Path, overrides: dict[str, Any], output: Path | None, only: frozenset[str], *, as_json: bool
 ) -> None:
     site = load_site(path, overrides)
-    print_findings(duration_of(site, kinds=only).findings)
-    with progress_bar(is_animated=False) as progress:  # a thread would keep the packing to one core
+    duration = duration_of(site, kinds=only)
+    print_findings(duration.findings)
+    with packing_bar(duration.planes) as progress:
         plan = run(site, "layout", progress=progress)
     publish(plan, output, only, as_json=as_json, summary=_print_summary)
 

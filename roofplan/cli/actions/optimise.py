@@ -9,11 +9,11 @@ import click
 from roofplan.cli.layout_text import print_written
 from roofplan.cli.system_text import NOUNS
 from roofplan.cli.terminal import (
-    console,
     finish,
     print_assumptions,
     print_headline,
     print_json,
+    print_line,
     print_table,
     progress_bar,
 )
@@ -44,7 +44,7 @@ def optimise_site(
         print_assumptions(result.assumptions, rest_in="optimise.json" if "json" in only else "")
         print_written(folder, written)
         if BEST_SITE in written:
-            console().print(f"Next: roofplan plan {shlex.quote(str(folder / BEST_SITE))}", soft_wrap=True)
+            print_line(f"Next: roofplan plan {shlex.quote(str(folder / BEST_SITE))}")
     if BEST_SITE not in written and (folder / BEST_SITE).exists():
         click.echo(f"warning: {folder / BEST_SITE} dates from an earlier run and may not match.", err=True)
     finish(result.findings)

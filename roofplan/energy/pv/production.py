@@ -22,11 +22,6 @@ from roofplan.topology.model import Topology
 _FLAT_LOSSES = ("nameplate", "light_induced", "mismatch", "connections", "availability")
 
 
-def has_sunlight(site: Site) -> bool:
-    """Whether the site gives enough weather for a yield."""
-    return site.weather is not None and site.weather.has_sunlight
-
-
 def position_scores(site: Site, weather: WeatherYear, layout: Layout) -> Floats:
     """Each module's yearly DC kWh if it were tracked on its own, with all the others in place."""
     scores = np.zeros(layout.module_count)

@@ -6,7 +6,6 @@ from functools import cached_property
 
 import numpy as np
 import shapely
-from shapely import Polygon
 from shapely.geometry.base import BaseGeometry
 
 from roofplan.layout.result import Mask

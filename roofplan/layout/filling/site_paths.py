@@ -10,7 +10,6 @@ from roofplan.layout.clearances.rules import edge_access, path_spacing_m
 from roofplan.layout.clearances.shade import Skyline
 from roofplan.layout.clearances.walkways import SharedPaths
 from roofplan.layout.filling.plane_filler import PlaneFiller
-from roofplan.layout.filling.shared_paths import shared_paths
 from roofplan.layout.result import Solid
 from roofplan.layout.roofs.surface import Surface
 from roofplan.site.model import Site
@@ -65,6 +64,8 @@ def _building_paths(
     for level in levels:
         shared = None
         if len(level.planes) > 1 and any(map(path_spacing_m, level.planes)):
+            from roofplan.layout.filling.shared_paths import shared_paths
+
             # Paths that suit the narrow ridge setback keep the spacing with the wide one too.
             fillers = [
                 PlaneFiller(

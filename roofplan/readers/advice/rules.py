@@ -7,6 +7,8 @@ from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
+from roofplan.site.tables.base import rules_of
+
 
 class _FieldsRead(Exception):
     """Carries a table out of validation before its rules run."""
@@ -14,7 +16,7 @@ class _FieldsRead(Exception):
 
 def broken_rules(model: type[BaseModel], raw: dict[str, Any], doubtful: frozenset[str], folder: Path) -> Iterator[str]:
     """The messages of the rules that `raw` breaks whatever the `doubtful` keys turn out to hold."""
-    rules = [rule.func for rule in model.__pydantic_decorators__.model_validators.values() if rule.info.mode == "after"]
+    rules = rules_of(model)
     if not rules:
         return
     fields = doubtful & set(model.model_fields)

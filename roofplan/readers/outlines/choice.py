@@ -115,7 +115,7 @@ def pick(file: OutlineFile, entry: OutlineSource) -> list[Feature]:
 
 def matcher(file: OutlineFile, entry: OutlineSource, *, ids: bool = True) -> Callable[[Feature], bool]:
     """A test of the entry's layer, property filters and ids."""
-    named = entry.properties.model_dump(exclude={"south_is_zero"}).values()
+    named = [name for _, name in entry.properties if isinstance(name, str)]
     for key in filter(None, [*entry.where, *entry.exclude, *named]):
         if key.lower() not in file.census.properties:
             hint = did_you_mean(key, file.census.properties) or "It has no properties at all."

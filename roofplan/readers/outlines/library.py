@@ -11,7 +11,7 @@ from roofplan.readers.outlines.formats.detect import open_outlines
 from roofplan.site.tables.sources import OutlineSource, PropertyNames
 
 SOURCE_KEYS = tuple(OutlineSource.model_fields)
-_UNSET = dict(OutlineSource())
+_UNSET = dict(OutlineSource.left_out())
 
 Made = TypeVar("Made")
 OutlineEntry = TypeVar("OutlineEntry", bound=BaseModel)

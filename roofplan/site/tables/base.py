@@ -3,10 +3,11 @@
 import ast
 import inspect
 import textwrap
+from collections.abc import Callable
 from functools import cache
 from itertools import pairwise
 from pathlib import Path
-from typing import Annotated, Any, Literal, get_args, get_origin
+from typing import Annotated, Any, Literal, Self, cast, get_args, get_origin
 
 from pydantic import (
     AfterValidator,
@@ -14,9 +15,13 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    GetCoreSchemaHandler,
+    GetJsonSchemaHandler,
+    SerializerFunctionWrapHandler,
     ValidationInfo,
     field_validator,
 )
+from pydantic_core import CoreSchema, core_schema
 
 from roofplan.site.limits import MAX_SITE_SPAN_M
 from roofplan.site.units import to_metres, to_slope_degrees
@@ -53,12 +58,53 @@ def _describe(schema: dict[str, Any], table: type[BaseModel]) -> None:
             schema["properties"][name]["description"] = meaning
 
 
+def rules_of(table: type[BaseModel]) -> list[Callable[[Any], Any]]:
+    """The validators that look at all of a table's keys together."""
+    return [rule.func for rule in table.__pydantic_decorators__.model_validators.values() if rule.info.mode == "after"]
+
+
 class Section(BaseModel):
     """One table of a site file. Each field's docstring is its entry in the reference and the JSON Schema."""
 
     model_config = ConfigDict(
         frozen=True, extra="forbid", allow_inf_nan=False, json_schema_extra=_describe, defer_build=True
     )
+
+    @classmethod
+    def left_out(cls) -> Self:
+        """The table with every key at its default. The same as `cls()`, without building its schema."""
+        table: Any = cls.model_construct()
+        for rule in rules_of(cls):  # one may fill in a key from the others
+            table = rule(table)
+        return cast(Self, table)
+
+    # All the schemas together take a tenth of a second to build, and a site has few of the tables. So a table's schema
+    # holds only a call to each table within it, whose own is built when it is first needed.
+    @classmethod
+    def __get_pydantic_core_schema__(cls, source: Any, handler: GetCoreSchemaHandler) -> CoreSchema:
+        if not handler.field_name:
+            return handler(source)
+        return core_schema.with_info_plain_validator_function(
+            cls._validated,
+            ref=f"{cls.__module__}.{cls.__qualname__}:{id(cls)}",  # its name in the JSON Schema, as pydantic writes it
+            serialization=core_schema.wrap_serializer_function_ser_schema(cls._dumped, schema=core_schema.any_schema()),
+        )
+
+    @classmethod
+    def __get_pydantic_json_schema__(cls, schema: CoreSchema, handler: GetJsonSchemaHandler) -> dict[str, Any]:
+        if schema["type"] != "function-plain":
+            return handler(schema)
+        cls.model_rebuild()
+        return handler.resolve_ref_schema(handler(core_schema.definitions_schema(cls.__pydantic_core_schema__, [])))
+
+    @classmethod
+    def _validated(cls, value: Any, info: ValidationInfo) -> Self:
+        return cls.model_validate(value, context=info.context)
+
+    @classmethod
+    def _dumped(cls, value: Any, dump: SerializerFunctionWrapHandler) -> Any:
+        cls.model_rebuild()
+        return dump(value)
 
     @field_validator("*", mode="before")
     @classmethod

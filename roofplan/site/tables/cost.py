@@ -296,11 +296,11 @@ class CostSettings(Section):
     """The share of their rating that the modules give at first."""
     item: tuple[Item, ...] = ()
     """Costs beside the main parts."""
-    prices: SmallParts = Field(default_factory=SmallParts)
+    prices: SmallParts = Field(default_factory=SmallParts.left_out)
     loan: Loan | None = None
     tax: Tax | None = None
-    uncertainty: Uncertainty = Field(default_factory=Uncertainty)
-    carbon: Carbon = Field(default_factory=Carbon)
+    uncertainty: Uncertainty = Field(default_factory=Uncertainty.left_out)
+    carbon: Carbon = Field(default_factory=Carbon.left_out)
     diesel: Diesel | None = None
     grid_extension: GridExtension | None = None
 

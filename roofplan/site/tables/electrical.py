@@ -188,9 +188,9 @@ class ElectricalSettings(Section):
     """The fuses and breakers that can be had, A. Default: the usual series."""
     cable: tuple[GivenCable, ...] = ()
     """Cables of a given design, to be checked."""
-    service: Service = Field(default_factory=Service)
+    service: Service = Field(default_factory=Service.left_out)
     """The panel that the system is joined to."""
-    protection: Protection = Field(default_factory=Protection)
+    protection: Protection = Field(default_factory=Protection.left_out)
     """Rapid shutdown, and surge, residual-current and fault protection."""
 
     @field_validator(

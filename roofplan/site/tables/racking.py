@@ -62,8 +62,8 @@ class RoofRacking(Section):
     drawings; twice that on a raised structure."""
     overhang: Overhang | None = None
     """The most that a rail may run past its last support. Default: 40 % of `span`."""
-    edge: ZoneLimits = ZoneLimits()
-    corner: ZoneLimits = ZoneLimits()
+    edge: ZoneLimits = ZoneLimits.left_out()
+    corner: ZoneLimits = ZoneLimits.left_out()
     beam_span: Span = 3
     """The most between two posts of a raised structure's beam."""
     clamp_inset: Annotated[float, Field(ge=0.05, le=0.4)] = 0.2

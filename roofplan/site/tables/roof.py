@@ -210,7 +210,7 @@ class Roof(RackSettings, OutlineSource):
     """Height of the roof's lowest point above the ground. Default: 0."""
     setback: Length = 0.5
     """Clear distance from every edge, along the roof surface."""
-    setbacks: EdgeSetbacks = EdgeSetbacks()
+    setbacks: EdgeSetbacks = EdgeSetbacks.left_out()
     """Setbacks for single edges."""
     parapet: Length = 0
     """Height of a wall round the edge."""
@@ -218,7 +218,7 @@ class Roof(RackSettings, OutlineSource):
     """Present while the plane is known only from height data. Delete it once the roof has been checked."""
     load_limit: Positive | None = None
     """The added load that the roof may carry, kg/m²."""
-    framing: Framing = Framing()
+    framing: Framing = Framing.left_out()
     """Its rafters or purlins."""
     racking: RoofRacking | None = None
     """Keys of `[racking]` for this roof alone."""

@@ -55,7 +55,7 @@ class OutlineSource(Section):
     """Leave out outlines with any of these property values."""
     min_area: NonNegative = 0
     """Leave out outlines smaller than this, m²."""
-    properties: PropertyNames = PropertyNames()
+    properties: PropertyNames = PropertyNames.left_out()
     """The names of the file's properties."""
     units: str | None = None
     """The drawing's units, in place of those in its header."""

@@ -8,7 +8,6 @@ import numpy as np
 
 from roofplan.energy.dispatch import plant
 from roofplan.energy.dispatch.simulate import load_of, other_years
-from roofplan.energy.pv.production import has_sunlight
 from roofplan.site.errors import InputError
 from roofplan.site.findings import Assumption, Progress, no_progress
 from roofplan.site.hours import HOURS_PER_YEAR
@@ -106,7 +105,7 @@ def _evaluator(site: Site, weather: WeatherYear, progress: Progress) -> Evaluato
     topology = topology_of(site)
     load = load_of(site, topology, weather)
     grid = site.grid
-    has_array = has_sunlight(site) and not is_wind_only(site)
+    has_array = site.has_sunlight and not is_wind_only(site)
     _check_prices(site, topology, has_array)
     can_go_short = not topology.on_grid or grid.outage or grid.random_outages or grid.import_limit is not None
     years = [weather, *(other_years(site) if weather.synthetic and can_go_short else ())]
