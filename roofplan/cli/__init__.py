@@ -1,8 +1,5 @@
 """The `roofplan` command. Each subcommand is the `command` of the module with its name."""
 
-import atexit
-import gc
-import os
 import sys
 from importlib import import_module
 from typing import Any
@@ -10,21 +7,17 @@ from typing import Any
 import click
 
 from roofplan import __version__
+from roofplan.cli.quick_start import start_quickly
 
 COMMANDS = (
     "init", "plan", "layout", "check", "spacing", "size", "cost", "cable",
     "simulate", "optimise", "batch", "survey", "inspect", "module", "weather", "schema", "completion",
 )  # fmt: skip
-_OBJECTS_PER_COLLECTION = 200_000
 
 
 class _Commands(click.Group):
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
-        # A command makes many lasting objects and few cycles, so the collector's usual rounds are wasted, as is its
-        # last one.
-        gc.set_threshold(_OBJECTS_PER_COLLECTION)
-        atexit.register(gc.freeze)
-        os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")  # else it reads every installed package's metadata
+        start_quickly()
         return super().__call__(*args, **kwargs)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
