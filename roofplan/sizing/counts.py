@@ -238,7 +238,7 @@ def _inverters(
         return InverterNeed(topology.inverter.count or 0, topology.inverter.power), InverterNeed()
     if topology.is_ac_coupled and topology.on_grid:
         of_array = inverters.array_inverters(work, modules, turbines * turbine_w)
-        bank_w = 1000 * bank.kwh * (work.site.battery or Battery()).discharge_rate
+        bank_w = 1000 * bank.kwh * (work.site.battery or Battery.left_out()).discharge_rate
         return of_array, inverters.grid_battery_inverters(work, demand, bank_w)
     if topology.is_ac_coupled:
         of_array = inverters.array_inverters(work, modules, turbine_w=0)

@@ -175,7 +175,7 @@ def storage_for(work: Worksheet, daily_wh: float) -> tuple[float, float]:
 
 
 def _battery(work: Worksheet) -> Battery:
-    return work.site.battery or Battery()
+    return work.site.battery or Battery.left_out()
 
 
 def _inverter_efficiency(work: Worksheet) -> float:

@@ -17,7 +17,7 @@ _METHOD_KEYS = {
 
 def unused_settings(site: Site, method: Method, turbines: int) -> Iterator[Finding]:
     """What the site file states and this method has no use for."""
-    stated = site.sizing.model_dump(exclude_defaults=True)
+    stated = site.sizing.changed_keys()
     if site.turbine and site.turbine.count is None and not turbines:
         message = f"The {method} method sizes no turbines, so the design has none."
         yield Finding("turbine-unused", "info", message, "Give turbine.count, or let `roofplan optimise` choose.")

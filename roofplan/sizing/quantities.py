@@ -48,7 +48,7 @@ def _generator_power(site: Site) -> float:
 
 def battery_bank(work: Worksheet, need: Need) -> BatteryBank:
     site = work.site
-    battery = site.battery or Battery()
+    battery = site.battery or Battery.left_out()
     if need.battery_ah is None or need.autonomy_days is None:
         return BatteryBank()
     work.defaults(site.system, "system", "bus_voltage")
@@ -85,7 +85,7 @@ def check_generation(work: Worksheet, need: Need, modules: int, turbines: int, t
 
 def check_battery_power(work: Worksheet, bank: BatteryBank, peak_power: float | None) -> None:
     """Flag a bank that holds the energy but cannot give it fast enough, where nothing else can help."""
-    battery = work.site.battery or Battery()
+    battery = work.site.battery or Battery.left_out()
     c_rate = battery.discharge_rate
     most_w = 1000 * bank.kwh * c_rate
     if peak_power and bank.count and _stands_alone(work) and is_short(most_w, peak_power):

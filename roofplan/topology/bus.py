@@ -40,7 +40,7 @@ class BatteryBus:
             working_v=_WORKING * nominal,
             lowest_v=site.electrical.lowest_battery_voltage or _EMPTY * nominal,
             # Four 12.8 V lithium units make a "48 V" bank, so the nearest number is right, not the next.
-            batteries_in_series=max(1, round(nominal / (site.battery or Battery()).voltage)),
+            batteries_in_series=max(1, round(nominal / (site.battery or Battery.left_out()).voltage)),
         )
 
     def suits(self, volts: float) -> bool:

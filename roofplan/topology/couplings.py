@@ -44,7 +44,7 @@ def system_kind(site: Site) -> Literal["off-grid", "grid-tied", "hybrid"]:
     if site.sizing.method in _OFF_GRID_METHODS:
         return "off-grid"
     forbids_export = site.grid.export_limit == 0
-    has_grid_inverter = site.battery_inverter or not has_battery_port(site.inverter or Inverter())
+    has_grid_inverter = site.battery_inverter or not has_battery_port(site.inverter or Inverter.left_out())
     buys_through_it = has_grid_inverter and site.grid.has_tariff
     buys_by_time = site.grid.period or site.grid.rate_file or site.grid.price_file or site.grid.demand_charge
     return "hybrid" if connection_keys(site) or forbids_export or buys_through_it or buys_by_time else "off-grid"
@@ -60,7 +60,7 @@ def choose_coupling(site: Site, *, on_grid: bool, wants_battery: bool) -> tuple[
     A pairing with which nothing works raises `InputError`. On the grid the array works without the battery, so a
     battery that has nowhere to go is left out, with an error finding.
     """
-    inverter = site.inverter or Inverter()
+    inverter = site.inverter or Inverter.left_out()
     without_battery = MICRO if inverter.kind == "micro" else STRING
     if not wants_battery:
         _require_pv_input(site, inverter, 'Set system.kind = "hybrid" and add [battery] and [controller], or choose')

@@ -73,7 +73,7 @@ def inverter_input(
     given: Inverter | None, ratings: ModuleRatings, power_w: float, code: WiringCode, *, low_voltage: bool = False
 ) -> InputDevice:
     """A string or hybrid inverter of about `power_w`. With none `given` it is generic, and its limits are a spec."""
-    part = given or Inverter()
+    part = given or Inverter.left_out()
     supply = ac_supply(part, power_w, code)
     is_small = power_w <= SMALL_INVERTER_W
     low_voltage = low_voltage or _looks_micro(part)

@@ -103,7 +103,7 @@ def topology_of(site: Site) -> Topology:
     if coupling.battery_to:
         on_the_bus = {table: getattr(site, table) for table in (coupling.battery_to, "controller")}
         made_for_v = {table: part.battery_voltage for table, part in on_the_bus.items() if part}
-        findings += mismatches(bus, site.battery or Battery(), made_for_v)
+        findings += mismatches(bus, site.battery or Battery.left_out(), made_for_v)
     return Topology(
         coupling=coupling,
         on_grid=on_grid,
@@ -117,11 +117,11 @@ def topology_of(site: Site) -> Topology:
 
 
 def _parts(site: Site, coupling: Coupling) -> dict[str, Any]:
-    inverter = site.inverter or Inverter()
+    inverter = site.inverter or Inverter.left_out()
     own_inverter = site.battery_inverter if coupling.battery_to == "battery_inverter" else None
     return {
         "inverter": inverter,
-        "controller": site.controller or Controller(),
+        "controller": site.controller or Controller.left_out(),
         "battery_inverter": own_inverter or inverter,
         "power_optimiser": site.power_optimiser,
     }
@@ -147,7 +147,7 @@ def _unused_keys(site: Site, kind: str) -> Iterator[Finding]:
     """What the site file states and this kind of system has no use for."""
     if site.trunk and not (site.inverter and site.inverter.kind == "micro"):
         yield Finding("setting-unused", "warning", "[trunk] is not used: there are no microinverters.", "Remove it.")
-    stated = site.sizing.model_dump(exclude_defaults=True)
+    stated = site.sizing.changed_keys()
     if kind == "off-grid":
         if keys := connection_keys(site):
             message = f"The system is off-grid, so the design leaves out {' and '.join(keys)}."

@@ -102,10 +102,10 @@ class StringLimits:
         site = self.site
         code = code_of(site.electrical)
         if self.coupling.strings_to == "controller":
-            controller = site.controller or Controller()
+            controller = site.controller or Controller.left_out()
             least_series = site.sizing.modules_in_series or self._nominal_series()
             return self._on(controller_input(controller, self.ratings, self.bus.hot_string_v, least_series), modules)
-        inverter = site.inverter or Inverter()
+        inverter = site.inverter or Inverter.left_out()
         if inverter.kind == "micro":
             power_w = inverter.power or inverter.inputs * self.ratings.power / site.sizing.dc_ac_ratio
             return self._on(micro_input(inverter, self.ratings, power_w, code), modules)

@@ -14,7 +14,11 @@ from roofplan.site.wording import counted
 def wind_findings(site: Site, layout: Layout) -> Iterator[Finding]:
     zones = next((roof.wind for roof in layout.roofs if roof.wind), None)
     if zones is None:
-        if any(limits != ZoneLimits() for roof in layout.roofs for limits in (roof.racking.edge, roof.racking.corner)):
+        if any(
+            limits != ZoneLimits.left_out()
+            for roof in layout.roofs
+            for limits in (roof.racking.edge, roof.racking.corner)
+        ):
             message = "racking.edge and racking.corner apply only where there are wind zones."
             yield Finding("key-unused", "warning", message, "Give standard under [wind].")
         return

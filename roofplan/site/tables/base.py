@@ -63,6 +63,14 @@ def rules_of(table: type[BaseModel]) -> list[Callable[[Any], Any]]:
     return [rule.func for rule in table.__pydantic_decorators__.model_validators.values() if rule.info.mode == "after"]
 
 
+@cache
+def _with_defaults(kind: type[BaseModel]) -> BaseModel:
+    table = kind.model_construct()
+    for rule in rules_of(kind):  # one may fill in a key from the others
+        table = rule(table)
+    return table
+
+
 class Section(BaseModel):
     """One table of a site file. Each field's docstring is its entry in the reference and the JSON Schema."""
 
@@ -73,10 +81,12 @@ class Section(BaseModel):
     @classmethod
     def left_out(cls) -> Self:
         """The table with every key at its default. The same as `cls()`, without building its schema."""
-        table: Any = cls.model_construct()
-        for rule in rules_of(cls):  # one may fill in a key from the others
-            table = rule(table)
-        return cast(Self, table)
+        return cast(Self, _with_defaults(cls))
+
+    def changed_keys(self) -> set[str]:
+        """Those that are not at their default."""
+        fields = type(self).model_fields
+        return {key for key in self.model_fields_set if getattr(self, key) != fields[key].get_default()}
 
     # All the schemas together take a tenth of a second to build, and a site has few of the tables. So a table's schema
     # holds only a call to each table within it, whose own is built when it is first needed.
