@@ -37,8 +37,9 @@ def run(
     """The steps up to `last`. `hours` asks for the hourly year, and `remedies` for what would make a target fit."""
     if last == "money" and hours and site.weather:
         from roofplan.energy.first_run import compiling_ahead
+        from roofplan.steps.hours import compiled_models
 
-        with compiling_ahead(progress):
+        with compiling_ahead(progress, compiled_models(site)):
             return _steps(site, last, hours=hours, remedies=remedies, progress=progress)
     return _steps(site, last, hours=hours, remedies=remedies, progress=progress)
 

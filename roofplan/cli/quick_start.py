@@ -4,7 +4,6 @@ import atexit
 import dataclasses
 import gc
 import os
-import sys
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -19,7 +18,7 @@ def start_quickly() -> None:
     gc.set_threshold(_OBJECTS_PER_COLLECTION)
     atexit.register(gc.freeze)
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")  # else it reads every installed package's metadata
-    if sys.version_info < (3, 13):
+    if hasattr(dataclasses, "_create_fn"):  # it is private, and gone from Python 3.13, which needs no help
         vars(dataclasses)["_create_fn"] = partial(_on_first_call, vars(dataclasses)["_create_fn"])
 
 
@@ -37,6 +36,7 @@ def _on_first_call(create: Callable[..., _Method], name: str, *source: Any, **op
         nonlocal compiled
         if compiled is None:
             compiled = create(name, *source, **options)
+            compiled.__qualname__ = method.__qualname__
             for owner in type(self).__mro__:
                 if vars(owner).get(name) is method:
                     setattr(owner, name, compiled)

@@ -1,6 +1,6 @@
 """The transverse Mercator projection of WGS 84, true to scale on its central meridian. Angles are in degrees.
 
-Krüger's series, to the fourth power of the third flattening. It is within a micrometre of PROJ up to 1,000 km from
+Krüger's series, to the fourth power of the third flattening. It is within 0.01 mm of PROJ up to 1,000 km from
 that meridian, and spares a site in plain longitude and latitude the loading of pyproj.
 """
 

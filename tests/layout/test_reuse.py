@@ -1,6 +1,7 @@
 """Laying out again after an edit: the same result as from nothing, and only what the edit reaches is redone."""
 
 import copy
+import os
 import random
 from concurrent.futures import ThreadPoolExecutor
 
@@ -8,10 +9,12 @@ import numpy as np
 import pytest
 import shapely
 
-from roofplan import lay_out
+from roofplan import cores, lay_out
 from roofplan.layout.arrange import Packing
 from roofplan.layout.filling import reuse
+from roofplan.layout.filling.roof_layout import fill_roof
 from roofplan.layout.memory import RECENT, Fingerprints, Memory
+from roofplan.layout.mounting import TILTED
 from roofplan.site.tables.roof import Roof
 from roofplan.solar.sky import typical_sky
 from tests.support import make_site, rectangle
@@ -100,7 +103,6 @@ def from_nothing(tables, monkeypatch):
 def filled(monkeypatch):
     """The names of the planes that are filled afresh."""
     names = []
-    fill_roof = reuse.fill_roof
 
     def spy(site, index, around):
         names.append(around.surfaces[index].name)
@@ -163,6 +165,37 @@ def test_only_the_edited_plane_and_those_in_its_shadow_are_filled_again(filled):
     assert refilled(house={"obstacle": [{"outline": rectangle(1, 1, 4, 1), "kind": "skylight"}]}) == {"house south"}
     taller = refilled(house={"height": 5})
     assert {"house south", "house north", "shop"} <= taller and "barn" not in taller
+
+
+def test_a_plane_is_kept_if_an_edit_leaves_its_shade_as_it_was(filled):
+    # A tower puts all of the shed in shade, or none of it, whatever the mast beside it does.
+    tables = {"location": {"latitude": 40}, "roof": [block()["roof"][0], block()["roof"][2] | {"mounting": "flush"}]}
+    tower = {"outline": rectangle(60, 1, -25, 15), "height": 30}
+
+    def refilled(*neighbours):
+        filled.clear()
+        lay_out(make_site(**tables, neighbour=list(neighbours)))
+        return "shed" in filled
+
+    assert refilled() and refilled(tower)
+    assert not refilled(tower | {"height": 31})
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="This system cannot fork")
+@pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
+def test_a_second_core_changes_nothing_though_it_cannot_know_the_racks_before_it(filled, monkeypatch):
+    tables = block()
+    tables["roof"].append({"name": "barn", "outline": rectangle(9, 9, 60, 30), "height": 3})
+    messages = cores.Copy.messages
+    monkeypatch.setattr(cores, "can_share", lambda: True)
+    monkeypatch.setattr(cores, "_is_worth_sharing", lambda *_: True)
+    monkeypatch.setattr(cores.Copy, "messages", lambda self, wait: messages(self, wait=True))
+    layout = lay_out(make_site(**tables))
+    assert "barn" not in filled and "house north" not in filled
+    assert "shed" in filled  # it is in the shade of the shop's racks
+    assert layout.roofs[-1].rack.mounting is TILTED
+    monkeypatch.setattr(cores, "can_share", lambda: False)
+    assert all_of(layout) == from_nothing(tables, monkeypatch)
 
 
 def test_a_site_sized_by_its_load_is_packed_once(filled, monkeypatch):

@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 from roofplan.energy.dispatch import kernel
 from roofplan.energy.dispatch.kernel import LANES, ROWS, DispatchRules, Series
+from roofplan.energy.dispatch.stateless import run_at_once, spares_compiling
+from roofplan.energy.first_run import wait_for
 from roofplan.site.frame import Floats
 
 UNLIMITED = 1e12
@@ -110,6 +112,10 @@ class _Stepper:
         return cls(_regular(series), DispatchRules(*map(float, rules)), orders)
 
     def run(self, block: Floats, first: int = 0, *, trace: Floats = _NO_TRACE, meter: Floats = _NO_METER) -> None:
+        if spares_compiling(block, self.series, self.rules, self.orders):
+            run_at_once(block, self.series, self.rules, first, trace, meter)
+            return
+        wait_for("dispatch")
         kernel.run_hours(block, self.series, self.rules, first, self.orders, trace, meter)
 
     def stepped(self, table: Floats, first: int = 0) -> Floats:

@@ -6,6 +6,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from roofplan.energy.first_run import wait_for
 from roofplan.energy.pv.light import GROUND, HORIZON, LOWEST_ZENITH_DEG, NIGHT_ZENITH_DEG, SKY
 from roofplan.energy.shade.kernel import CELLS_ACROSS, FULL, LEAST_RISE, Bytes, cast_shade
 from roofplan.energy.shade.scene import ANY, screens_of, under_neighbours, unlevelled_buildings
@@ -98,6 +99,7 @@ def _cast(site: Site, layout: Layout, rays: Floats, progress: Progress) -> Bytes
     depth = 1 + min(layout.module.bypass_diodes, CELLS_ACROSS)
     halves = 2 if layout.module.is_half_cut else 1
     table = np.zeros((len(corners), len(rays), depth), dtype=np.uint8)
+    wait_for("shade")
     done = 0
     for building, members in _blocks(corners, buildings[layout.modules.roof]):
         progress("Shade", done, len(corners))

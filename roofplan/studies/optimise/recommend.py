@@ -15,6 +15,7 @@ from roofplan.readers.site_file import build_site, read_raw_site
 from roofplan.site.errors import InputError
 from roofplan.site.findings import Assumption, Finding, Progress, assumed, no_progress, worst_first
 from roofplan.site.model import Site
+from roofplan.steps.hours import compiled_models
 from roofplan.steps.weather import SiteWeather
 from roofplan.studies.optimise import notes
 from roofplan.studies.optimise.changes import Changes, changed
@@ -70,7 +71,7 @@ def recommend(
     tables = apply_overrides(read_raw_site(path), overrides or {})
     tables.setdefault("cost", {})
     site = build_site(tables, path)
-    with compiling_ahead(progress):
+    with compiling_ahead(progress, {*compiled_models(site), "dispatch"}):
         ranking = rank_designs(site, SiteWeather(site).year, progress=progress)
     kinds = list(dict.fromkeys(trial.design.kind for trial in ranking.allowed))
     finalists: list[Finalist] = []
