@@ -10,7 +10,7 @@ from roofplan import __version__
 from roofplan.cli.quick_start import start_quickly
 
 COMMANDS = (
-    "init", "plan", "layout", "check", "spacing", "size", "cost", "cable",
+    "init", "edit", "plan", "layout", "check", "spacing", "size", "cost", "cable",
     "simulate", "optimise", "batch", "survey", "inspect", "module", "weather", "schema", "completion",
 )  # fmt: skip
 
