@@ -15,7 +15,7 @@ from typing import Any
 
 from made_sites import street
 
-from roofplan import lay_out
+from roofplan import cores, lay_out
 from roofplan.layout.memory import RECENT
 from roofplan.readers.site_file import build_site
 
@@ -53,6 +53,7 @@ def seconds(tables: Table) -> float:
 
 
 def main(tables: Table) -> bool:
+    cores.can_share = lambda: False  # as in a server; and a second core's time would go uncounted
     seconds(tables)  # loads what is loaded on first use
     shares: dict[str, list[float]] = {name: [] for name in EDITS}
     wholes = []

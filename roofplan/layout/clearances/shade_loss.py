@@ -136,11 +136,15 @@ class Surroundings:
             for roof in layout.roofs
             if roof.rack.rise and self.beside[roof.worked] and own[roof.worked].any()
         }
+
+        def light_of(index: int) -> tuple[Floats, Floats]:
+            others = Skyline([racks[other] for other in self.beside[index] if other in racks])
+            return self.light_at(index, modules.corners[own[index]], others)
+
         in_the_open, losses = np.zeros((2, len(modules)))
-        for index, which in own.items():
-            if which.any():
-                others = Skyline([racks[other] for other in self.beside[index] if other in racks])
-                in_the_open[which], losses[which] = self.light_at(index, modules.corners[which], others)
+        with RECENT.filled_ahead(light_of, [index for index, which in own.items() if which.any()]) as indices:
+            for index in indices:
+                in_the_open[own[index]], losses[own[index]] = light_of(index)
         return ModuleLight(in_the_open, losses, is_typical=self.sky().is_typical)
 
     def light_at(self, index: int, corners: Floats, racks: Skyline) -> tuple[Floats, Floats]:

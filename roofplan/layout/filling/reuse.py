@@ -32,6 +32,7 @@ _UNREAD: dict[type, set[str]] = {
     Surface: {"listed"},
 }
 _SHAPES = [field.name for field in fields(RoofLayout) if field.type in (BaseGeometry, shapely.Polygon)]
+_ROUNDING_M2 = 1e-10
 _BYTES_PER_PLANE = 16_000
 _BYTES_PER_MODULE = 200
 _BYTES_PER_CORNER = 100  # each shape is held in several frames
@@ -80,7 +81,7 @@ class Reuse:
         if is_too_small_to_shade(surface, self._site.module):
             return []
         shades = [self._shade(surface, part) for skyline in skylines for part in skyline.fixtures_and_roofs()]
-        return [CastShade(shade) for shade in shades if not shade.is_empty]
+        return [CastShade(shade) for shade in _without_buried([shade for shade in shades if not shade.is_empty])]
 
     def _shade(self, surface: Surface, in_sight: Skyline) -> BaseGeometry:
         latitude = self._site.latitude
@@ -94,6 +95,13 @@ class Reuse:
             return recall(shading, partial(shading.shade_on, surface, latitude, rise=0)) if shading.things else NOTHING
 
         return recall(in_sight, of_what_may_reach)
+
+
+def _without_buried(shades: list[BaseGeometry]) -> list[BaseGeometry]:
+    """A chimney's shadow often lies within that of the roof above, and then changes nothing."""
+    if len(shades) > 1 and shades[0].area < shades[1].area and shades[0].difference(shades[1]).area < _ROUNDING_M2:
+        return shades[1:]
+    return shades
 
 
 def _on(surface: Surface, number: int, roof: RoofLayout) -> RoofLayout:
