@@ -181,6 +181,29 @@ def test_a_plane_is_kept_if_an_edit_leaves_its_shade_as_it_was(filled):
     assert not refilled(tower | {"height": 31})
 
 
+@pytest.mark.parametrize("edit", [{"outline": rectangle(12, 9)}, {"height": 4}])
+def test_the_shade_on_a_roof_and_what_covers_it_are_not_stale(edit, monkeypatch):
+    low, high = {"outline": rectangle(9, 9), "height": 3}, {"outline": rectangle(5, 5, -2, 6), "height": 3.5}
+    wall = {"outline": rectangle(40, 1, -15, -2), "height": 6}
+    tables = {"location": {"latitude": 40}, "layout": {"mounting": "flush"}, "neighbour": [wall], "roof": [low, high]}
+    lay_out(make_site(**tables))
+    tables["roof"][0] = low | edit
+    assert all_of(lay_out(make_site(**tables))) == from_nothing(tables, monkeypatch)
+
+
+def test_a_chimneys_shadow_counts_unless_it_all_lies_within_a_roofs(filled):
+    def shade_with(*obstacles):
+        filled.clear()
+        tables = block() | {"layout": {"mounting": "flush"}}
+        tables["roof"][0]["obstacle"] = list(obstacles)
+        return lay_out(make_site(**tables)).roofs[2].shadows.area
+
+    bare = shade_with()
+    assert shade_with({"outline": rectangle(0.5, 0.5, 4, 5), "height": 0.2}) == bare > 0
+    assert "shop" not in filled
+    assert bare < shade_with({"outline": rectangle(0.5, 0.5, 4, 3.2), "height": 1}) < 2 * bare
+
+
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="This system cannot fork")
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 def test_a_second_core_changes_nothing_though_it_cannot_know_the_racks_before_it(filled, monkeypatch):
