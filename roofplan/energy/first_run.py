@@ -7,7 +7,7 @@ import gc
 import os
 import subprocess
 import sys
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from importlib import import_module
 from multiprocessing import parent_process
@@ -28,6 +28,7 @@ _KERNELS: dict[Model, tuple[str, str]] = {
 }
 _MOST_WAIT_SECONDS = 120
 _compilers: dict[Model, subprocess.Popen[bytes]] = {}
+_needed_later: list[str] = []
 
 
 @contextmanager
@@ -58,7 +59,14 @@ def wait_for(model: Model) -> None:
     if compiler := _compilers.get(model):
         if model == "shade":
             compile_strings()  # whatever needs the shade needs this next, and this process has nothing else to do
+        while _needed_later and compiler.poll() is None:
+            import_module(_needed_later.pop(0))
         _wait(compiler)
+
+
+def load_while_waiting(modules: Iterable[str]) -> None:
+    """Names modules that will be needed afterwards, so that any wait for a compiler is put to use."""
+    _needed_later[:] = modules
 
 
 def _wait(compiler: subprocess.Popen[bytes]) -> None:

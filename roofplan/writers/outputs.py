@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from roofplan.writers.drawing.views import Sheet
 
 _ON_SHEETS = ("dxf", "pdf")
+_LIBRARIES = {"png": "matplotlib.backends.backend_agg", "dxf": "ezdxf", "xlsx": "openpyxl"}
 _EVERY_FILE = (
     "plan.json", "layout.dxf", "layout.png", "drawings.pdf", "report.html", "schedules.xlsx",
     "modules.geojson", "modules.kml", "cash-flow.csv", "bill-of-materials.csv", "strings.csv", "cables.csv",
@@ -35,6 +36,11 @@ def write_plan(
     with staged(Path(folder), inputs=plan.site.origin.inputs) as scratch:
         _write_all(_Job(plan, scratch), kinds, progress)
         return sorted(path.name for path in scratch.iterdir())
+
+
+def libraries_for(kinds: Collection[str]) -> list[str]:
+    """Those that take long to load, the slowest first."""
+    return [name for kind, name in _LIBRARIES.items() if kind in kinds]
 
 
 def left_from_before(folder: Path, written: Collection[str]) -> list[str]:

@@ -46,6 +46,17 @@ def test_only_a_first_run_is_told_of_the_wait_and_it_leaves_no_process_behind(tm
     assert [process.poll() is not None for process in started] == ([] if is_cached else [True])
 
 
+def test_a_wait_is_used_to_load_libraries_but_never_drawn_out_by_them(monkeypatch):
+    loaded = []
+    compiler = SimpleNamespace(poll=lambda: 0 if len(loaded) == 2 else None, wait=lambda _: loaded.append("waited"))
+    monkeypatch.setattr(first_run, "_compilers", {"dispatch": compiler})
+    monkeypatch.setattr(first_run, "_needed_later", [])
+    monkeypatch.setattr(first_run, "import_module", loaded.append)
+    first_run.load_while_waiting("abc")
+    first_run.wait_for("dispatch")
+    assert loaded == ["a", "b", "waited"]
+
+
 def test_the_compiling_process_ends_well():
     assert subprocess.run([sys.executable, "-m", first_run.__name__, "shade"]).returncode == 0
 

@@ -11,12 +11,14 @@ from roofplan.cli.terminal import print_findings, print_headline, print_table, p
 from roofplan.costing.result import Cost
 from roofplan.electrical.equipment import DeviceKind
 from roofplan.electrical.result import Wiring
+from roofplan.energy.first_run import load_while_waiting
 from roofplan.plan import Plan, make_plan
 from roofplan.readers.site_file import load_site
 from roofplan.site.findings import has_error
 from roofplan.site.wording import counted
 from roofplan.steps.duration import duration_of
 from roofplan.system.model import System
+from roofplan.writers.outputs import libraries_for
 from roofplan.writers.tables.bills import bill_rows, payback_range
 
 
@@ -25,6 +27,7 @@ def plan_site(
 ) -> None:
     site = load_site(path, overrides)
     print_findings(duration_of(site, is_wired=True, kinds=only).findings)
+    load_while_waiting(libraries_for(only))
     with progress_bar() as progress:
         plan = make_plan(site, progress=progress)
     publish(plan, output, only, as_json=as_json, summary=_print_summary)
