@@ -201,7 +201,7 @@ def test_a_chimneys_shadow_counts_unless_it_all_lies_within_a_roofs(filled):
     bare = shade_with()
     assert shade_with({"outline": rectangle(0.5, 0.5, 4, 5), "height": 0.2}) == bare > 0
     assert "shop" not in filled
-    assert bare < shade_with({"outline": rectangle(0.5, 0.5, 8.2, 3.2), "height": 1}) < 2 * bare
+    assert bare < shade_with({"outline": rectangle(0.5, 0.5, 8.2, 3.2), "height": 0.3}) < 2 * bare
 
 
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="This system cannot fork")
