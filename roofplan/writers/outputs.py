@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from roofplan.writers.drawing.views import Sheet
 
 _ON_SHEETS = ("dxf", "pdf")
+_MANY_PLANES = 200
 _LIBRARIES = {"png": "matplotlib.backends.backend_agg", "dxf": "ezdxf", "xlsx": "openpyxl"}
 _EVERY_FILE = (
     "plan.json", "layout.dxf", "layout.png", "drawings.pdf", "report.html", "schedules.xlsx",
@@ -58,6 +59,8 @@ def _write_all(job: "_Job", kinds: list[str], progress: Progress) -> None:
     rest = [kind for kind in kinds if kind not in (*_ON_SHEETS, "png")]
     if on_sheets and "html" not in rest:  # the sheets then take longest by far, and should have a core to themselves
         pictures, rest = [], [*rest, *pictures]
+        if job.plan.layout and len(job.plan.layout.roofs) > _MANY_PLANES:
+            job.drawn_sheets(progress)  # only this process can share them with a second core
     *others, own = [share for share in (on_sheets, pictures, rest) if share] or [[]]
     with ExitStack() as beside:
         for share in others:
@@ -82,7 +85,7 @@ class _Job:
 
         return PlanGeometry.of(self.plan)
 
-    def _sheets(self, progress: Progress) -> "list[Sheet]":
+    def drawn_sheets(self, progress: Progress) -> "list[Sheet]":
         from roofplan.writers.drawing.sheets.drawing_set import sheets_of
 
         self.sheets = self.sheets or sheets_of(self.geometry, progress)
@@ -99,12 +102,12 @@ class _Job:
         if kind == "dxf":
             from roofplan.writers.dxf import write_dxf
 
-            sheets = self._sheets(progress)
+            sheets = self.drawn_sheets(progress)
             write_dxf(plan, folder / "layout.dxf", geometry=self.geometry, sheets=sheets, progress=progress)
         elif kind == "pdf":
             from roofplan.writers.pdf import write_pdf
 
-            write_pdf(plan, folder / "drawings.pdf", sheets=self._sheets(progress), progress=progress)
+            write_pdf(plan, folder / "drawings.pdf", sheets=self.drawn_sheets(progress), progress=progress)
         elif kind == "png":
             from roofplan.writers.picture import write_picture
 

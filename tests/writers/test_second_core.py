@@ -5,8 +5,12 @@ import time
 
 import pytest
 
+from roofplan import cores
+from roofplan.plan import run
 from roofplan.writers import second_core
+from roofplan.writers.dxf import write_dxf
 from roofplan.writers.second_core import can_share, meanwhile
+from tests.support import make_site, rectangle
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 
@@ -92,3 +96,21 @@ def test_only_a_lone_process_on_linux_with_a_core_to_spare_forks(target, value, 
         patch.setattr(target, value)
         answers = alone, can_share()
     assert answers == (True, False)
+
+
+def test_detail_sheets_from_a_second_core_make_the_same_drawing(shared, tmp_path, monkeypatch):
+    houses = [{"shape": "gable", "slope": 30, "outline": rectangle(9, 7, x=150 * number)} for number in range(3)]
+    plan = run(make_site(roof=houses), "layout")
+    write_dxf(plan, tmp_path / "alone.dxf")
+    messages, sent = cores.Copy.messages, []
+
+    def awaited(copy, wait):
+        sent.extend(messages(copy, wait=True))
+        return sent
+
+    monkeypatch.setattr(cores, "can_share", lambda: True)
+    monkeypatch.setattr(cores, "_is_worth_sharing", lambda *_: True)
+    monkeypatch.setattr(cores.Copy, "messages", awaited)
+    write_dxf(plan, tmp_path / "shared.dxf")
+    assert len(sent) == 2
+    assert (tmp_path / "shared.dxf").read_bytes() == (tmp_path / "alone.dxf").read_bytes()

@@ -95,13 +95,16 @@ class Skyline:
         """Where, seen from above, no module of a rack `rise` high may have its foot."""
         if not self.things:
             return NOTHING
-        # Low edges lie in this plane, and whatever spares them spares the rest of the module.
-        base = _module_plane(surface)
-        things = standing_over(self._in_sight([surface], [_lowest_sun_slope(surface)])[0], base)
-        if not things:
+        in_sight = self._in_sight([surface], [_lowest_sun_slope(surface)])[0]
+        return Skyline(standing_over(in_sight, _module_plane(surface))).cast_on(surface, latitude, rise=rise)
+
+    def cast_on(self, surface: Surface, latitude: float, *, rise: float) -> BaseGeometry:
+        """As `shade_on`, of things that are already known to be in sight."""
+        if not self.things:
             return NOTHING
+        # Low edges lie in this plane, and whatever spares them spares the rest of the module.
+        casters = Casters.of(self.things, _module_plane(surface))
         area = _module_area(surface)
-        casters = Casters.of(things, base)
         shade = merged(casters.shade(shadows, area) for shadows in _shadows_on(surface, latitude, rise=rise))
         lifted = surface.settings.standoff * surface.plane.normal[:2]
         return areal(shapely.transform(shade, lambda xy: xy - lifted))

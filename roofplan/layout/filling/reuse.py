@@ -92,7 +92,7 @@ class Reuse:
 
         def of_what_may_reach() -> BaseGeometry:
             shading = in_sight.shading(surface, latitude)
-            return recall(shading, partial(shading.shade_on, surface, latitude, rise=0)) if shading.things else NOTHING
+            return recall(shading, partial(shading.cast_on, surface, latitude, rise=0)) if shading.things else NOTHING
 
         return recall(in_sight, of_what_may_reach)
 

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
@@ -80,6 +80,7 @@ def _line_look(layer: str, colour: str | None, width: float) -> str:
     return f"{_look(layer, colour)}370\n{weight}\n"
 
 
+@lru_cache(maxsize=1)  # a filled shape is written twice running
 def _corners(lines: Lines) -> list[tuple[int, str]]:
     """Each path's number of points, and their tags."""
     flat = lines.points.round(_DIGITS).ravel().tolist()

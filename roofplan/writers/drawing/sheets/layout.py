@@ -1,9 +1,11 @@
 """Sheet 1, the layout, and its details."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import shapely
 
+from roofplan.cores import met_halfway
 from roofplan.site.wording import counted
 from roofplan.writers.drawing import captions, pens
 from roofplan.writers.drawing.annotation import labels
@@ -80,9 +82,26 @@ def layout_sheets(geometry: PlanGeometry) -> Iterator[Sheet]:
         if len(geometry.buildings) == 1:
             set_out(geometry, whole, dimensioner, lengths_at=None)
     yield _layout_sheet(geometry, "1", whole, dimensioner, key=key)
-    for index, view in enumerate(details, 1):
-        yield _layout_sheet(geometry, f"1.{index}", view, _dimensioned(geometry, view)[0])
+    yield from _detail_sheets(geometry, details)
     yield from schedule_sheets(geometry, first=len(details) + 1)
+
+
+def _detail_sheets(geometry: PlanGeometry, views: Sequence[View]) -> Iterator[Sheet]:
+    """A second core may draw some. It sends back only their own marks, since each looks at the whole site."""
+
+    def sheet(index: int) -> Sheet:
+        return _layout_sheet(geometry, f"1.{index + 1}", views[index], _dimensioned(geometry, views[index])[0])
+
+    with met_halfway(lambda index: replace(sheet(index), geometry=()), range(len(views))) as sent:
+        for index, bare in enumerate(sent):
+            if bare and not bare.background:
+                yield replace(bare, geometry=_model_space(geometry, geometry.roof_lines))
+            else:
+                yield sheet(index)
+
+
+def _model_space(geometry: PlanGeometry, roof_lines: Sequence[Lines]) -> list[Lines]:
+    return [*roof_lines, geometry.module_lines, *geometry.hidden_lines]
 
 
 def _dimensioned(geometry: PlanGeometry, view: View) -> tuple[Dimensioner, bool]:
@@ -111,7 +130,7 @@ def _layout_sheet(
     for dimension in dimensioner.drawn:  # an obstacle's name has no mask, so a line would strike it through
         placer.take(band(dimension.ends, 0.1))
     marks += labels.obstacle_names(geometry, view, placer)
-    model_space = [*underlay.roof_lines, geometry.module_lines, *geometry.hidden_lines]
+    model_space = _model_space(geometry, underlay.roof_lines)
     panel = Panel(geometry.plan)
     panel.facts("Array", _array_facts(geometry, view))
     panel.legend([*(mark for mark in marks if isinstance(mark, Lines)), *view.near(model_space)])
