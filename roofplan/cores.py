@@ -20,7 +20,7 @@ Send = Callable[[object], None]
 _LENGTH = struct.Struct("Q")
 _PIPE_BYTES = 2**20  # the most that Linux allows by default
 _PACE_KNOWN_SECONDS = 0.05
-_WORTH_SHARING_SECONDS = 0.4
+_WORTH_SHARING_SECONDS = 0.3
 _is_copy = False
 
 

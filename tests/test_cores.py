@@ -55,7 +55,8 @@ def test_the_loop_neither_waits_for_the_copy_nor_leaves_it_behind(monkeypatch):
         os.waitpid(copy, os.WNOHANG)
 
 
-def test_only_a_loop_with_much_still_to_do_is_shared():
+def test_only_a_loop_with_much_still_to_do_is_shared(monkeypatch):
+    monkeypatch.undo()
     assert cores._is_worth_sharing(0.1, 10, 100)  # 0.9 s to go
     assert not cores._is_worth_sharing(0.1, 50, 100)
     assert not cores._is_worth_sharing(0.01, 1, 1000)  # the first item also loads things
