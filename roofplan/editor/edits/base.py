@@ -11,10 +11,15 @@ from roofplan.editor.record.document import Document
 from roofplan.editor.record.sections import KeyPath
 from roofplan.editor.shapes import Shape
 from roofplan.site.errors import InputError
+from roofplan.site.limits import MAX_OUTLINE_VERTICES
+from roofplan.site.units import unit_in_words
 
 PageLength = Annotated[float, Field(ge=-1e9, le=1e9)]
 PagePoint = tuple[PageLength, PageLength]
+Points = Annotated[list[PagePoint], Field(min_length=1, max_length=MAX_OUTLINE_VERTICES)]
+Radius = Annotated[float, Field(gt=0, le=1e9)]
 Typed = Annotated[str, Field(max_length=500)]
+FEWEST_POINTS = {"outline": 3, "line": 2}
 
 
 class Edit(BaseModel):
@@ -75,6 +80,6 @@ def typed_length(page: Page, text: str) -> float:
     except ValueError:
         length = 0
     if length <= 0:
-        remedy = f"Type a number of {page.sketch.units}, or add a unit, as in 450 mm or 12 ft 6 in."
+        remedy = f"Type a number of {unit_in_words(page.sketch.units)}, or add a unit, as in 450 mm or 12 ft 6 in."
         raise InputError("length", f"'{text}' is not a length.", remedy)
     return length

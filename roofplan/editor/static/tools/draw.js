@@ -12,6 +12,7 @@ import { drawSnap, guidesThrough, snapped, wallDirection } from "./snap.js";
 import { Tool } from "./tool.js";
 
 const SAME_CORNER_PX = 8;
+const CLOSING_PX = 2;
 const SMALLEST_DRAG_PX = 10;
 
 function add(what) {
@@ -34,7 +35,9 @@ export class DrawTool extends Tool {
 
   hint() {
     if (!this.points.length) {
-      return this.isClosed ? `Click each corner of the ${this.word}, or drag a rectangle.` : "Click along the middle of the walkway.";
+      return this.isClosed
+        ? `Click each corner of the ${this.word}, or drag a rectangle.`
+        : "Click along the middle of the walkway.";
     }
     if (this.crosses(this.withCursor(), false)) return "That edge would cross another. Backspace takes a corner back.";
     const finish = this.isClosed ? "click the first corner to finish" : "Enter finishes";
@@ -42,9 +45,10 @@ export class DrawTool extends Tool {
   }
 
   move(pointer) {
-    this.snap = this.isAt(this.points[0], pointer) && this.points.length > 2 && this.isClosed
-      ? { point: this.points[0], guides: [], isCorner: true }
-      : snapped(pointer, this.guides());
+    this.snap =
+      this.isAt(this.points[0], pointer) && this.points.length > 2 && this.isClosed
+        ? { point: this.points[0], guides: [], isCorner: true }
+        : snapped(pointer, this.guides());
   }
 
   click(pointer) {
@@ -69,7 +73,8 @@ export class DrawTool extends Tool {
         const points = this.rectangle;
         this.rectangle = null;
         if (distance(start.screen, pointer.screen) < SMALLEST_DRAG_PX) this.click(start);
-        else if (points && Math.min(distance(points[0], points[1]), distance(points[1], points[2])) > pixels(2)) this.send(points);
+        else if (points && Math.min(distance(points[0], points[1]), distance(points[1], points[2])) > pixels(2))
+          this.send(points);
       },
     };
   }
@@ -81,6 +86,10 @@ export class DrawTool extends Tool {
     else if (/^[\d.]$/.test(event.key)) this.typeLength(event.key);
     else return false;
     return true;
+  }
+
+  get isUnderWay() {
+    return this.points.length > 0;
   }
 
   undo() {
@@ -129,16 +138,24 @@ export class DrawTool extends Tool {
 
   typeLength(firstKey) {
     const last = this.points.at(-1);
-    const towards = this.snap?.point ?? last;
-    askLength(toScreen(towards), { text: firstKey, isStarted: true }, (length) => {
-      this.points.push(plus(last, times(direction(last, this.snap?.point ?? towards), length)));
+    if (!this.snap || !distance(this.snap.point, last)) {
+      say("Point the way first, then type the length.");
+      return;
+    }
+    askLength(toScreen(this.snap.point), { text: firstKey, isStarted: true }, (length) => {
+      const point = plus(last, times(direction(last, this.snap.point), length));
+      this.snap = null; // the pointer now lies anywhere along the new edge
+      if (this.isClosed && this.points.length > 2 && distance(point, this.points[0]) < pixels(CLOSING_PX))
+        this.finish();
+      else this.points.push(point);
       update({ cursor: {} });
     });
   }
 
   finish() {
     if (this.points.length < (this.isClosed ? 3 : 2)) return;
-    if (this.crosses(this.points, true)) say("The outline crosses itself. Backspace takes a corner back; Escape starts again.", "error");
+    if (this.crosses(this.points, true))
+      say("The outline crosses itself. Backspace takes a corner back; Escape starts again.", "error");
     else this.send(this.points);
   }
 
@@ -154,7 +171,9 @@ export class TreeTool extends Tool {
   rim = null;
 
   hint() {
-    return this.centre ? "Click the edge of the crown, or type its radius." : "Drag from the tree's trunk to the edge of its crown.";
+    return this.centre
+      ? "Click the edge of the crown, or type its radius."
+      : "Drag from the tree's trunk to the edge of its crown.";
   }
 
   move({ point }) {
@@ -187,7 +206,10 @@ export class TreeTool extends Tool {
     if (!this.centre) return null;
     const [cx, cy] = toScreen(this.centre);
     const radius = distance(this.centre, this.rim);
-    return [svg("circle", { cx, cy, r: onScreen(radius), class: "pending" }), tag([cx, cy], lengthText(radius), "label")];
+    return [
+      svg("circle", { cx, cy, r: onScreen(radius), class: "pending" }),
+      tag([cx, cy], lengthText(radius), "label"),
+    ];
   }
 
   send(radius) {
