@@ -62,9 +62,9 @@ class RoofRacking(Section):
     drawings; twice that on a raised structure."""
     overhang: Overhang | None = None
     """The most that a rail may run past its last support. Default: 40 % of `span`."""
-    edge: ZoneLimits = ZoneLimits()
+    edge: ZoneLimits = ZoneLimits.left_out()
     """The span, overhang and ballast in the wind's edge zone."""
-    corner: ZoneLimits = ZoneLimits()
+    corner: ZoneLimits = ZoneLimits.left_out()
     """The same in its corner zone, with the keys of `edge`."""
     beam_span: Span = 3
     """The most between two posts of a raised structure's beam."""
