@@ -31,7 +31,7 @@ class GeoFrame:
         return np.stack([(east + self.longitude + 180) % 360 - 180, latitude], axis=-1)
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=64)  # a batch reads a chunk of buildings before it writes their outlines
 def _northing(latitude: float) -> float:
     return float(projected(0, latitude)[1])
 
