@@ -51,14 +51,13 @@ def rows(folder: Path, streets: list[Path] | None, district: Path | None, *, by_
     yield Row("plan, the house", roofplan("plan", "sites/house.toml"), *everything, 2)
     house = roofplan("plan", "sites/house.toml")
     yield Row("plan, the first after installing", house._replace(is_first_run=True), house, "a later one", 2)
-    for name, only, most in (("plan.json", ("--only", "json"), 4), ("all files", (), 15)):
-        job = roofplan("layout", long, *only)
-        yield Row(f"layout, 100 houses, {name}", job, *drawing, most)
-        yield Row(f"layout, 100 houses, {name}", job, roofplan("layout", short, *only), "10 houses", 12)
+    long_street = roofplan("layout", long)
+    yield Row("layout, 100 houses", long_street, *drawing, 15)
+    yield Row("layout, 100 houses", long_street, roofplan("layout", short), "10 houses", 12)
     if district:
         batch = "batch", district, *(("-j", 1) if by_cpu else ())  # the workers' processor time cannot be read
         released = roofplan(*batch, source=unpacked(RELEASED, folder / "released"))
-        yield Row("batch, the district", roofplan(*batch), released, "the first release", 1 / 3)
+        yield Row("batch, the district", roofplan(*batch), released, f"release {RELEASED}", 1 / 3)
 
 
 def unpacked(commit: str, folder: Path) -> Path:

@@ -17,6 +17,7 @@ def start_quickly() -> None:
     # A command makes many lasting objects and few cycles, so the collector's usual rounds are wasted, as is its last.
     gc.set_threshold(_OBJECTS_PER_COLLECTION)
     atexit.register(gc.freeze)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # no matrix here repays starting its threads
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")  # else it reads every installed package's metadata
     if hasattr(dataclasses, "_create_fn"):  # it is private, and gone from Python 3.13, which needs no help
         vars(dataclasses)["_create_fn"] = partial(_on_first_call, vars(dataclasses)["_create_fn"])
