@@ -18,7 +18,7 @@ def worker_context() -> BaseContext:
         return multiprocessing.get_context("spawn")
     from multiprocessing import forkserver, resource_tracker
 
-    forkserver.set_forkserver_preload(["roofplan.portfolio.workers", "pyproj"])
+    forkserver.set_forkserver_preload(["roofplan.portfolio.workers"])
     resource_tracker.ensure_running()  # first, since it unblocks Ctrl-C
     # The server imports for a second or so before it can choose to ignore Ctrl-C.
     before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
