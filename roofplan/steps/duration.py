@@ -31,8 +31,8 @@ _RACKS_ON_SLOPE = (0.02, 0.0)
 _MIXED = (0.4, 0.0008)
 _SHADE_LIMIT = (0.1, 0.0008)
 _FEW_PLANES, _MOST_PLANES_IN_SIGHT = 60, 5000  # between these, a plane's shade costs more as the root of their number
-_WIRING = (0.01, 0.0002)
-_YIELD = (0.01, 0.0006)
+_WIRING = (0.01, 0.0001)
+_YIELD = (0.01, 0.0003)
 _FILES = {
     "json": (0.001, 0.00002),
     "dxf": (0.012, 0.0001),
