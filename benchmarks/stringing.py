@@ -21,7 +21,7 @@ from roofplan.electrical.routing.leads import string_leads
 from roofplan.electrical.routing.routes import Router, route_length
 from roofplan.electrical.stringing.groups import Group, group_modules
 from roofplan.electrical.wire import wire
-from roofplan.layout.result import Ints
+from roofplan.layout.modules import Ints
 from roofplan.plan import design_system
 from roofplan.readers.site_file import build_site, load_site
 from roofplan.site.model import Site

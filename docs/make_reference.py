@@ -11,8 +11,8 @@ from pydantic.fields import FieldInfo
 from roofplan.readers.advice.fields import models_in
 from roofplan.site.model import Site
 from roofplan.site.tables.base import key_meanings
-from roofplan.site.tables.prices import Priced
-from roofplan.site.tables.racks import RackSettings
+from roofplan.site.tables.parts.prices import Priced
+from roofplan.site.tables.roofs.racks import RackSettings
 from roofplan.site.tables.sources import OutlineSource, PartSource
 
 ROOT = Path(__file__).parent.parent

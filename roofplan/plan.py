@@ -7,7 +7,8 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Literal
 
 from roofplan.layout.feasibility import Feasibility, assess
-from roofplan.layout.result import Layout, ModuleLight
+from roofplan.layout.modules import ModuleLight
+from roofplan.layout.result import Layout
 from roofplan.racking.mount import mount
 from roofplan.racking.result import Racking
 from roofplan.site.errors import InputError

@@ -9,7 +9,7 @@ from roofplan.costing.per_design import Amount
 from roofplan.site.frame import Floats
 from roofplan.site.model import Site
 from roofplan.site.tables.cost import CostSettings
-from roofplan.site.tables.plant import Battery
+from roofplan.site.tables.parts.plant import Battery
 
 
 def array_shares(site: Site, settings: CostSettings, *, times_faster: float = 1.0) -> Floats:

@@ -1,9 +1,9 @@
 """What the same energy would cost from the grid, from a diesel set, or over a new line."""
 
 from roofplan.costing.appraisal import Appraisal
-from roofplan.costing.cash_flow import CashFlow, ownership
-from roofplan.costing.discounting import annuity_factor, yearly_factors
-from roofplan.costing.flows import escalated
+from roofplan.costing.finance.cash_flow import CashFlow, ownership
+from roofplan.costing.finance.discounting import annuity_factor, yearly_factors
+from roofplan.costing.finance.flows import escalated
 from roofplan.costing.result import Alternative
 from roofplan.costing.unit_cost import LifetimeEnergy
 from roofplan.site.errors import InputError

@@ -6,14 +6,14 @@ from functools import cached_property
 import numpy as np
 
 from roofplan.costing import ageing
-from roofplan.costing.cash_flow import KINDS, CashFlow
 from roofplan.costing.delivered import Delivered
-from roofplan.costing.discounting import real_rate, yearly_factors
-from roofplan.costing.financing import Financing
-from roofplan.costing.flows import cost_flows, escalated, generator_flows, income_flows, life_of
+from roofplan.costing.finance.cash_flow import KINDS, CashFlow
+from roofplan.costing.finance.discounting import real_rate, yearly_factors
+from roofplan.costing.finance.financing import Financing
+from roofplan.costing.finance.flows import cost_flows, escalated, generator_flows, income_flows, life_of
+from roofplan.costing.finance.tax import tax_flows
 from roofplan.costing.per_design import Amount, summed
 from roofplan.costing.result import Bill
-from roofplan.costing.tax import tax_flows
 from roofplan.costing.unit_cost import LifetimeEnergy
 from roofplan.energy.outcomes import Outcomes
 from roofplan.site.frame import Floats

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 from roofplan.costing.appraisal import Appraisal
 from roofplan.costing.bill.equipment import TABLES, USUAL_LIFE_YEARS, part_of
-from roofplan.costing.flows import life_of
+from roofplan.costing.finance.flows import life_of
 from roofplan.costing.result import Cost
 from roofplan.site.findings import Assumption, assumed
 from roofplan.site.tables.cost import CostSettings
-from roofplan.site.tables.plant import Battery
+from roofplan.site.tables.parts.plant import Battery
 from roofplan.site.tables.weather import Weather
 
 _DEPRECIATION_KEYS = {"straight-line": ("depreciation_years",), "declining": ("depreciation_rate",)}

@@ -1,6 +1,6 @@
 """Carbon, fuel and social cost avoided, and the energy payback."""
 
-from roofplan.costing.discounting import yearly_factors
+from roofplan.costing.finance.discounting import yearly_factors
 from roofplan.costing.result import Impact
 from roofplan.costing.unit_cost import LifetimeEnergy
 from roofplan.site.frame import Floats

@@ -9,11 +9,11 @@ from roofplan.costing.alternatives import alternatives_to, break_even_distance
 from roofplan.costing.appraisal import Appraisal
 from roofplan.costing.assumptions import cost_assumptions
 from roofplan.costing.delivered import delivered_energy
+from roofplan.costing.finance.returns import returns_of
 from roofplan.costing.findings import cost_findings
 from roofplan.costing.impact import impact_of
 from roofplan.costing.outlook import battery_worth, returns_range
 from roofplan.costing.result import Bill, Cost
-from roofplan.costing.returns import returns_of
 from roofplan.costing.unit_cost import LifetimeEnergy
 from roofplan.site.model import Site
 from roofplan.site.tables.cost import Convention, CostSettings

@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from roofplan.costing.appraisal import Appraisal
+from roofplan.costing.finance.returns import returns_of
 from roofplan.costing.result import BatteryWorth, ReturnsRange
-from roofplan.costing.returns import returns_of
 
 _WEATHER_FILE_ERROR = 0.05
 _MEANS_ERROR = 0.1

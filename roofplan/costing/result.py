@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-from roofplan.costing.cash_flow import CashFlow
+from roofplan.costing.finance.cash_flow import CashFlow
 from roofplan.costing.money import Currency
 from roofplan.costing.per_design import Amount
 from roofplan.energy.outcomes import Bills

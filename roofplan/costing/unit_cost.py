@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from roofplan.costing.discounting import capital_recovery_factor, yearly_factors
+from roofplan.costing.finance.discounting import capital_recovery_factor, yearly_factors
 from roofplan.costing.per_design import Amount, summed
 from roofplan.site.frame import Floats
 from roofplan.site.tables.cost import Convention

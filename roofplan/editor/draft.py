@@ -12,7 +12,7 @@ from roofplan.readers.validation import validate
 from roofplan.site.errors import InputError
 from roofplan.site.frame import GeoFrame
 from roofplan.site.model import Location, Site
-from roofplan.site.tables.sketch import Sketch
+from roofplan.site.tables.roofs.sketch import Sketch
 
 
 @dataclass(frozen=True, eq=False)

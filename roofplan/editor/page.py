@@ -11,7 +11,7 @@ from shapely.geometry.base import BaseGeometry
 
 from roofplan.layout.shapes import polygons
 from roofplan.site.frame import Floats
-from roofplan.site.tables.sketch import Sketch
+from roofplan.site.tables.roofs.sketch import Sketch
 from roofplan.site.units import METRES_PER_UNIT, to_metres
 
 _PLACES = 3

@@ -11,7 +11,7 @@ from roofplan.readers.pictures import picture_image, place_picture, read_picture
 from roofplan.readers.validation import validate
 from roofplan.site.frame import Floats
 from roofplan.site.picture import PlacedPicture
-from roofplan.site.tables.background import Background
+from roofplan.site.tables.roofs.background import Background
 
 LONGEST_SENT_PX = 3000
 _CHECKED_PX = 64

@@ -11,7 +11,7 @@ from roofplan.electrical.result import BankLeads, Cable, Switchgear
 from roofplan.electrical.switchgear import dc_voltage_class
 from roofplan.site.findings import Finding
 from roofplan.site.model import Site
-from roofplan.site.tables.plant import Battery
+from roofplan.site.tables.parts.plant import Battery
 from roofplan.site.wording import counted
 from roofplan.topology.bus import BatteryBus
 from roofplan.topology.model import Topology

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Generic, Literal, TypeVar
 
 from roofplan.electrical.stringing.allocation import Allocation
-from roofplan.site.tables.converters import Controller, Inverter
+from roofplan.site.tables.parts.converters import Controller, Inverter
 from roofplan.topology.window import StringWindow
 
 Converter = TypeVar("Converter", Inverter, Controller)

@@ -14,7 +14,7 @@ from roofplan.electrical.routing.routes import joined, route_length
 from roofplan.electrical.stringing.chains import chain_modules
 from roofplan.electrical.stringing.groups import Group
 from roofplan.electrical.trunk import TrunkCable, drops_over, trunk_loss_w, usual_spacing
-from roofplan.layout.result import Ints
+from roofplan.layout.modules import Ints
 from roofplan.site.findings import Assumption, Finding, Progress
 from roofplan.site.frame import Floats
 from roofplan.topology.supply import output_current

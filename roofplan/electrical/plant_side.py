@@ -14,7 +14,7 @@ from roofplan.layout.result import Layout
 from roofplan.site.findings import Finding
 from roofplan.site.frame import Floats
 from roofplan.site.model import Site
-from roofplan.site.tables.converters import Controller, Inverter
+from roofplan.site.tables.parts.converters import Controller, Inverter
 from roofplan.topology.model import Topology
 from roofplan.topology.supply import ac_current, output_current
 

@@ -5,7 +5,8 @@ from typing import Literal
 
 from roofplan.electrical.cables.sizing import CableRun
 from roofplan.electrical.equipment import DeviceKind
-from roofplan.layout.result import Ints, Layout
+from roofplan.layout.modules import Ints
+from roofplan.layout.result import Layout
 from roofplan.site.findings import Assumption, Finding
 from roofplan.site.frame import Floats
 

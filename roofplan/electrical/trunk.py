@@ -8,9 +8,9 @@ from functools import cached_property
 from roofplan.electrical.cables.protection import circuit_breaker
 from roofplan.electrical.cables.sizing import CableRun, Duty, MakeUp, fitted_cable, neutral_of
 from roofplan.site.model import Site
-from roofplan.site.tables.converters import Inverter
 from roofplan.site.tables.electrical import ElectricalSettings, to_square_millimetres
-from roofplan.site.tables.module_electronics import Trunk
+from roofplan.site.tables.parts.converters import Inverter
+from roofplan.site.tables.parts.module_electronics import Trunk
 from roofplan.topology.supply import output_current
 
 _USUAL_SIZES = {"nec": "12 AWG", "iec": "2.5 mm²"}

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from roofplan.site.frame import Floats
-from roofplan.site.tables.plant import Turbine
+from roofplan.site.tables.parts.plant import Turbine
 
 # The standard atmosphere.
 _SEA_LEVEL_DENSITY_KG_M3 = 1.225

@@ -8,8 +8,9 @@ import numpy as np
 
 from roofplan.layout.clearances.rules import coverage_limit, houses_of, limits_coverage
 from roofplan.layout.filling.site import fill_site
+from roofplan.layout.modules import Mask
 from roofplan.layout.notes import layout_assumptions, layout_findings
-from roofplan.layout.result import Layout, Mask
+from roofplan.layout.result import Layout
 from roofplan.layout.roofs.surface import Surface
 from roofplan.layout.roofs.surfaces import surfaces_of
 from roofplan.layout.selection.candidates import Candidates, Score

@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from roofplan.site.tables.racks import MountingName
+from roofplan.site.tables.roofs.racks import MountingName
 from roofplan.solar.position import equator_azimuth
 
 # Kelvins added to the NOCT of a flush module, by its gap to the roof in metres. After SAM's table, and never less

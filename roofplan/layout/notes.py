@@ -9,7 +9,8 @@ from roofplan.layout.clearances.rules import height_findings
 from roofplan.layout.clearances.usable import SAME_HEIGHT
 from roofplan.layout.filling.fill import pattern_of
 from roofplan.layout.filling.racks import LONGEST_PITCH, shade_free_pitch
-from roofplan.layout.result import Ints, Layout, Modules, RoofLayout, Solid
+from roofplan.layout.modules import Ints, Modules
+from roofplan.layout.result import Layout, RoofLayout, Solid
 from roofplan.layout.roofs.notes import roof_findings
 from roofplan.layout.roofs.surface import Surface, compass_point
 from roofplan.site.findings import Assumption, Finding, assumed

@@ -9,7 +9,7 @@ from shapely import MultiPolygon, Polygon
 from shapely.geometry.base import BaseGeometry
 
 from roofplan.site.frame import Floats
-from roofplan.site.tables.roof import Roof, Shape
+from roofplan.site.tables.roofs.roof import Roof, Shape
 from roofplan.solar.shadows import mended
 
 NOTHING = Polygon()

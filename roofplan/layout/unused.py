@@ -12,8 +12,8 @@ from roofplan.layout.roofs.surface import Surface, planes_by_roof
 from roofplan.layout.shapes import outline_of, spot_in
 from roofplan.site.findings import Finding
 from roofplan.site.model import Site
-from roofplan.site.tables.racks import RackSettings
-from roofplan.site.tables.roof import Roof
+from roofplan.site.tables.roofs.racks import RackSettings
+from roofplan.site.tables.roofs.roof import Roof
 
 _RAISE = 'Set mounting = "tilted" to raise them.'
 _SAME_ANGLE_DEG = 0.1

@@ -24,7 +24,7 @@ from roofplan.site.errors import InputError
 from roofplan.site.findings import Progress
 from roofplan.site.frame import GeoFrame
 from roofplan.site.model import Location, Site
-from roofplan.site.tables.roof import Neighbour, Roof
+from roofplan.site.tables.roofs.roof import Neighbour, Roof
 from roofplan.steps.neighbourhoods import Neighbourhoods
 from roofplan.steps.survey import HeightSource, named_parts
 from roofplan.survey.cloud import Cloud

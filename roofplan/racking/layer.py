@@ -9,8 +9,8 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from roofplan.layout.modules import Ints, Mask
 from roofplan.layout.packer.slots import spread
-from roofplan.layout.result import Ints, Mask
 from roofplan.layout.roofs.plane import RowFrame
 from roofplan.racking.framing import Members
 from roofplan.racking.limits import END_CLAMP_M, MID_CLAMP_GAPS_M, RAIL_END_M, Limits

@@ -6,7 +6,8 @@ from functools import partial
 import numpy as np
 import shapely
 
-from roofplan.layout.result import Ints, Layout, Modules, RoofLayout
+from roofplan.layout.modules import Ints, Modules
+from roofplan.layout.result import Layout, RoofLayout
 from roofplan.layout.roofs.plane import RowFrame
 from roofplan.racking.framing import Members, has_members, is_ballasted, members_of
 from roofplan.racking.layer import LayerDesign, Stretches, lay_rails

@@ -9,7 +9,8 @@ from typing import Literal
 
 import numpy as np
 
-from roofplan.layout.result import Ints, Mask, RoofLayout
+from roofplan.layout.modules import Ints, Mask
+from roofplan.layout.result import RoofLayout
 from roofplan.layout.roofs.plane import RowFrame
 from roofplan.racking.cutting import Bar, cut_list
 from roofplan.racking.framing import Members

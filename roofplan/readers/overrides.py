@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from roofplan.site.errors import InputError
-from roofplan.site.tables.racks import SPACING_KEYS, TARGET_KEYS
+from roofplan.site.tables.roofs.racks import SPACING_KEYS, TARGET_KEYS
 
 _RIVALS = (SPACING_KEYS, TARGET_KEYS)
 # Two ways to say one thing: a flag for either replaces the file's value for the other.

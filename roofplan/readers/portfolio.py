@@ -14,7 +14,7 @@ from roofplan.readers.sketch import POSITION_KEYS, with_sketch_units
 from roofplan.site.errors import InputError, did_you_mean
 from roofplan.site.findings import Finding
 from roofplan.site.model import Site
-from roofplan.site.tables.racks import SPACING_KEYS, TARGET_KEYS
+from roofplan.site.tables.roofs.racks import SPACING_KEYS, TARGET_KEYS
 
 _FILE_KEYS = ("file", "catalogue", "meter", "horizon")
 # A template's roof lends its settings; these describe that one building.

@@ -23,7 +23,7 @@ from roofplan.readers.typed_roofs import check_typed, in_sketch_frame, warn_of_t
 from roofplan.site.findings import Finding
 from roofplan.site.frame import GeoFrame
 from roofplan.site.model import Site
-from roofplan.site.tables.roof import Neighbour, Obstacle, Roof, Shape
+from roofplan.site.tables.roofs.roof import Neighbour, Obstacle, Roof, Shape
 from roofplan.site.tables.sources import OutlineSource
 
 _TOUCHING_M = 0.02

@@ -12,9 +12,9 @@ from roofplan.site.findings import Finding
 from roofplan.site.model import Site
 from roofplan.site.tables.base import Length, Point
 from roofplan.site.tables.electrical import ElectricalSettings
-from roofplan.site.tables.racking import RackingSettings, WindSettings, ZoneLimits
-from roofplan.site.tables.racks import LayoutSettings
-from roofplan.site.tables.roof import Dormer, Neighbour, Roof, Shape
+from roofplan.site.tables.roofs.racking import RackingSettings, WindSettings, ZoneLimits
+from roofplan.site.tables.roofs.racks import LayoutSettings
+from roofplan.site.tables.roofs.roof import Dormer, Neighbour, Roof, Shape
 from roofplan.site.units import unit_in_words, unit_named
 
 POSITION_KEYS = ("equipment", "battery_position", "board_position", "backup_position", "combiner_positions")

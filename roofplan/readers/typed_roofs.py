@@ -7,8 +7,8 @@ from roofplan.readers.outlines.reference import look_like_degrees
 from roofplan.readers.sketch import POSITION_KEYS
 from roofplan.site.errors import InputError
 from roofplan.site.model import Site
-from roofplan.site.tables.roof import Roof, Shape
-from roofplan.site.tables.sketch import Sketch
+from roofplan.site.tables.roofs.roof import Roof, Shape
+from roofplan.site.tables.roofs.sketch import Sketch
 from roofplan.site.units import unit_in_words, unit_named
 from roofplan.site.wording import counted
 

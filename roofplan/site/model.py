@@ -11,23 +11,23 @@ from roofplan.site.errors import InputError
 from roofplan.site.findings import Finding
 from roofplan.site.frame import DrawingFrame, GeoFrame
 from roofplan.site.picture import PlacedPicture
-from roofplan.site.tables.background import Background
 from roofplan.site.tables.base import FilePath, Section
-from roofplan.site.tables.converters import BatteryInverter, Controller, Inverter
 from roofplan.site.tables.cost import CostSettings
 from roofplan.site.tables.drawing import DrawingSettings
 from roofplan.site.tables.electrical import ElectricalSettings
 from roofplan.site.tables.grid import Grid
 from roofplan.site.tables.load import Load
-from roofplan.site.tables.module import Module
-from roofplan.site.tables.module_electronics import PowerOptimiser, Trunk
-from roofplan.site.tables.plant import Battery, Generator, Turbine
-from roofplan.site.tables.racking import RackingSettings, WindSettings
-from roofplan.site.tables.racks import LayoutSettings
-from roofplan.site.tables.roof import Neighbour, Roof
+from roofplan.site.tables.parts.converters import BatteryInverter, Controller, Inverter
+from roofplan.site.tables.parts.module import Module
+from roofplan.site.tables.parts.module_electronics import PowerOptimiser, Trunk
+from roofplan.site.tables.parts.plant import Battery, Generator, Turbine
+from roofplan.site.tables.roofs.background import Background
+from roofplan.site.tables.roofs.racking import RackingSettings, WindSettings
+from roofplan.site.tables.roofs.racks import LayoutSettings
+from roofplan.site.tables.roofs.roof import Neighbour, Roof
+from roofplan.site.tables.roofs.sketch import Sketch
 from roofplan.site.tables.simulation import OptimiseSettings, SimulationSettings
 from roofplan.site.tables.sizing import SizingSettings, SystemSettings
-from roofplan.site.tables.sketch import Sketch
 from roofplan.site.tables.weather import Losses, Weather
 
 FORMAT = 1

@@ -7,7 +7,7 @@ from roofplan.site.errors import InputError
 from roofplan.site.findings import Assumption, Finding
 from roofplan.site.hours import HOURS_PER_YEAR
 from roofplan.site.model import Site
-from roofplan.site.tables.plant import Battery
+from roofplan.site.tables.parts.plant import Battery
 from roofplan.site.tables.sizing import Method
 from roofplan.sizing import controllers, datasheets, inverters, methods, notes, quantities, resource
 from roofplan.sizing.demand import Demand, demand_of

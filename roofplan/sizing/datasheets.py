@@ -2,7 +2,7 @@
 
 import math
 
-from roofplan.site.tables.module import POWER_TOLERANCE, STC_IRRADIANCE_W_M2, Module
+from roofplan.site.tables.parts.module import POWER_TOLERANCE, STC_IRRADIANCE_W_M2, Module
 from roofplan.sizing.strings import working_voltage
 from roofplan.sizing.worksheet import Worksheet
 

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from roofplan.site.tables.converters import Inverter
+from roofplan.site.tables.parts.converters import Inverter
 from roofplan.site.tables.sizing import Method
 from roofplan.sizing.demand import USUAL_PEAK_OVER_MEAN, Demand
 from roofplan.sizing.methods import Need

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from roofplan.site.errors import InputError
-from roofplan.site.tables.plant import Battery
+from roofplan.site.tables.parts.plant import Battery
 from roofplan.sizing.demand import Demand
 from roofplan.sizing.resource import DesignDay, design_day
 from roofplan.sizing.strings import charging_series, working_current

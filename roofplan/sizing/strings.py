@@ -1,7 +1,7 @@
 """Modules on a battery bus: how many go in series, and what current a string gives."""
 
 from roofplan.site.errors import InputError
-from roofplan.site.tables.module import ISC_OVER_IMP, VMP_OVER_NOMINAL, VMP_OVER_VOC, Module
+from roofplan.site.tables.parts.module import ISC_OVER_IMP, VMP_OVER_NOMINAL, VMP_OVER_VOC, Module
 from roofplan.sizing.worksheet import Worksheet, round_up
 
 

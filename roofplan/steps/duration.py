@@ -15,7 +15,7 @@ from roofplan.layout.roofs.forms import settings_of
 from roofplan.layout.roofs.surface import FLAT_SLOPE
 from roofplan.site.findings import Finding
 from roofplan.site.model import Site
-from roofplan.site.tables.roof import Roof
+from roofplan.site.tables.roofs.roof import Roof
 from roofplan.site.wording import counted
 from roofplan.sizing.counts import stated_modules
 

@@ -6,8 +6,8 @@ from roofplan.plan import required_system
 from roofplan.site.errors import InputError
 from roofplan.site.findings import Assumption
 from roofplan.site.model import Site
-from roofplan.site.tables.converters import Inverter
-from roofplan.site.tables.prices import PARTS
+from roofplan.site.tables.parts.converters import Inverter
+from roofplan.site.tables.parts.prices import PARTS
 from roofplan.sizing.counts import OFF_GRID_METHODS
 from roofplan.system.model import System
 from roofplan.topology.couplings import has_battery_port

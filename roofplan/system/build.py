@@ -12,7 +12,7 @@ from roofplan.layout.selection.spanning import string_sets
 from roofplan.site.errors import InputError
 from roofplan.site.findings import Assumption, Finding
 from roofplan.site.model import Site
-from roofplan.site.tables.converters import Inverter
+from roofplan.site.tables.parts.converters import Inverter
 from roofplan.sizing.result import InverterNeed, Sizing
 from roofplan.system.checks import system_findings
 from roofplan.system.devices import ModuleGroups, string_controllers, string_inverters

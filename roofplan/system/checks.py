@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from roofplan.electrical.equipment import Stringing, device_id, power_text
 from roofplan.site.findings import Finding
 from roofplan.site.model import Site
-from roofplan.site.tables.converters import Controller, Inverter
-from roofplan.site.tables.module import Module
+from roofplan.site.tables.parts.converters import Controller, Inverter
+from roofplan.site.tables.parts.module import Module
 from roofplan.site.wording import counted
 from roofplan.sizing.quantities import is_short
 from roofplan.sizing.worksheet import round_up

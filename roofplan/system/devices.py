@@ -12,7 +12,7 @@ from roofplan.electrical.stringing.bundles import Bundle, Capacity
 from roofplan.electrical.stringing.zones import allocate_zones
 from roofplan.site.findings import Assumption
 from roofplan.site.model import Site
-from roofplan.site.tables.converters import ArrayInputs, Controller, Inverter
+from roofplan.site.tables.parts.converters import ArrayInputs, Controller, Inverter
 from roofplan.sizing.result import ControllerNeed, InverterNeed
 from roofplan.system.power_optimisers import optimiser_assumptions, strings_per_input
 from roofplan.topology.input_device import SMALL_INVERTER_W, with_guesses

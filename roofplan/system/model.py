@@ -7,7 +7,7 @@ from roofplan.electrical.equipment import Bank, Equipment
 from roofplan.layout.result import Layout
 from roofplan.racking.result import Racking
 from roofplan.site.findings import Assumption, Finding
-from roofplan.site.tables.converters import Inverter
+from roofplan.site.tables.parts.converters import Inverter
 from roofplan.sizing.result import Sizing, Step
 from roofplan.topology.model import Topology
 

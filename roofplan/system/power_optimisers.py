@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from roofplan.electrical.equipment import Stringing
 from roofplan.site.findings import Assumption, Finding
 from roofplan.site.model import Site
-from roofplan.site.tables.converters import Inverter
-from roofplan.site.tables.module_electronics import PowerOptimiser
+from roofplan.site.tables.parts.converters import Inverter
+from roofplan.site.tables.parts.module_electronics import PowerOptimiser
 from roofplan.topology.window import StringWindow
 
 _USUAL_STRINGS_PER_INPUT = 2

@@ -9,7 +9,7 @@ from roofplan.electrical.summary import path_findings
 from roofplan.electrical.wire import wire, with_feeder
 from roofplan.site.findings import Assumption, Finding, Progress
 from roofplan.site.model import Site
-from roofplan.site.tables.converters import Inverter
+from roofplan.site.tables.parts.converters import Inverter
 from roofplan.system.model import System
 from roofplan.topology.input_device import with_guesses
 from roofplan.topology.ratings import missing_for_wiring

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from roofplan.site.findings import Finding
 from roofplan.site.model import Site
-from roofplan.site.tables.plant import Battery
+from roofplan.site.tables.parts.plant import Battery
 
 # Multiples of the nominal voltage, with what each is on a 12 V lead-acid or lithium bank.
 _CHARGING = 1.2  # 14.4 V

@@ -6,7 +6,7 @@ from typing import Literal
 from roofplan.site.errors import InputError
 from roofplan.site.findings import Finding
 from roofplan.site.model import Site
-from roofplan.site.tables.converters import Inverter
+from roofplan.site.tables.parts.converters import Inverter
 
 _CONNECTION_KEYS = ("export_tariff", "metering", "import_limit", "export_limit", "outage", "random_outages")
 """Keys of `[grid]` that only a connected site has. An off-grid one may give a tariff, to be compared with."""

@@ -7,7 +7,7 @@ from typing import Any, Literal, TypeVar
 from roofplan.codes.base import WiringCode
 from roofplan.codes.tables import next_rating
 from roofplan.site.findings import Assumption, Finding
-from roofplan.site.tables.converters import ArrayInputs, Controller, Inverter
+from roofplan.site.tables.parts.converters import ArrayInputs, Controller, Inverter
 from roofplan.topology.ratings import ModuleRatings
 from roofplan.topology.supply import HIGHEST_SINGLE_PHASE_V, ac_supply
 

@@ -7,9 +7,9 @@ from typing import Any
 
 from roofplan.site.findings import Assumption, Finding
 from roofplan.site.model import Site
-from roofplan.site.tables.converters import Controller, Inverter
-from roofplan.site.tables.module_electronics import PowerOptimiser
-from roofplan.site.tables.plant import Battery
+from roofplan.site.tables.parts.converters import Controller, Inverter
+from roofplan.site.tables.parts.module_electronics import PowerOptimiser
+from roofplan.site.tables.parts.plant import Battery
 from roofplan.topology.bus import BatteryBus, mismatches
 from roofplan.topology.couplings import HYBRID, Coupling, choose_coupling, connection_keys, system_kind
 from roofplan.topology.power_optimisers import (

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from roofplan.codes import code_of, tables
 from roofplan.site.findings import Assumption, assumed
 from roofplan.site.model import Site
-from roofplan.site.tables.module import STC_TEMPERATURE_C
+from roofplan.site.tables.parts.module import STC_TEMPERATURE_C
 
 _RATING_KEYS = ("voc", "isc", "vmp", "imp")
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from roofplan.codes.base import WiringCode
 from roofplan.site.findings import Finding
-from roofplan.site.tables.converters import Inverter
+from roofplan.site.tables.parts.converters import Inverter
 
 HIGHEST_SINGLE_PHASE_V = 300
 _AMERICAN_THREE_PHASE_V = 208  # at which single-phase units are common too

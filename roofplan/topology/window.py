@@ -8,8 +8,8 @@ from roofplan.codes import code_of
 from roofplan.codes.base import VoltageLimit
 from roofplan.site.findings import Assumption, Finding, assumed
 from roofplan.site.model import Site
-from roofplan.site.tables.converters import Controller, Inverter
-from roofplan.site.tables.module_electronics import PowerOptimiser
+from roofplan.site.tables.parts.converters import Controller, Inverter
+from roofplan.site.tables.parts.module_electronics import PowerOptimiser
 from roofplan.topology.bus import BatteryBus
 from roofplan.topology.couplings import Coupling
 from roofplan.topology.input_device import (

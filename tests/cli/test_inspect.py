@@ -4,7 +4,7 @@ import pytest
 from pytest import approx
 
 from roofplan.readers.outlines.summary import summarise
-from roofplan.site.tables.roof import Roof
+from roofplan.site.tables.roofs.roof import Roof
 from roofplan.writers.charts.outlines import outlines_figure
 from tests.readers.outlines.samples import (
     drawing,

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from pytest import approx
 from scipy.optimize import brentq
 
-from roofplan.costing.cash_flow import CashFlow, ownership
-from roofplan.costing.discounting import (
+from roofplan.costing.finance.cash_flow import CashFlow, ownership
+from roofplan.costing.finance.discounting import (
     annuity_factor,
     capital_recovery_factor,
     discount_factor,

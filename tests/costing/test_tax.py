@@ -3,7 +3,7 @@
 import pytest
 from pytest import approx
 
-from roofplan.costing.tax import depreciation_shares
+from roofplan.costing.finance.tax import depreciation_shares
 from roofplan.site.tables.cost import Tax
 from tests.costing.cost_support import BANK, TRADING, cost_of, on_a_generator
 

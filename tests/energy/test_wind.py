@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from roofplan.energy.wind import curve_kw, density_ratio, turbine_kw
-from roofplan.site.tables.plant import Turbine
+from roofplan.site.tables.parts.plant import Turbine
 
 
 def test_both_laws_of_shear():

@@ -15,7 +15,7 @@ from roofplan.layout.filling import reuse
 from roofplan.layout.filling.roof_layout import fill_roof
 from roofplan.layout.memory import RECENT, Fingerprints, Memory
 from roofplan.layout.mounting import TILTED
-from roofplan.site.tables.roof import Roof
+from roofplan.site.tables.roofs.roof import Roof
 from roofplan.solar.sky import typical_sky
 from tests.support import make_site, rectangle
 

@@ -3,7 +3,7 @@ from pytest import approx
 
 from roofplan.readers.parts.catalogue import generic_catalogue
 from roofplan.site.errors import InputError
-from roofplan.site.tables.module import Module
+from roofplan.site.tables.parts.module import Module
 from tests.readers.outlines.samples import (
     said,
     written,

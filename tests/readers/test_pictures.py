@@ -13,8 +13,8 @@ from pyproj import CRS
 from roofplan.readers.pictures import picture_image, place_picture, read_picture
 from roofplan.site.errors import InputError
 from roofplan.site.frame import GeoFrame
-from roofplan.site.tables.background import Background
-from roofplan.site.tables.sketch import Sketch
+from roofplan.site.tables.roofs.background import Background
+from roofplan.site.tables.roofs.sketch import Sketch
 from tests.support import ROOT, codes, make_site, rectangle, shared
 
 RED, WHITE, BLACK = (255, 0, 0), (255, 255, 255), (0, 0, 0)

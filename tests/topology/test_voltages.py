@@ -5,7 +5,7 @@ from pytest import approx
 
 from roofplan.codes import CODES
 from roofplan.codes.tables import cold_voltage_factor
-from roofplan.site.tables.converters import Inverter
+from roofplan.site.tables.parts.converters import Inverter
 from roofplan.topology.model import topology_of
 from roofplan.topology.ratings import module_ratings
 from roofplan.topology.supply import ac_supply

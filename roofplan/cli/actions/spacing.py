@@ -9,7 +9,7 @@ from roofplan.cli.layout_text import window_text
 from roofplan.cli.terminal import print_assumptions, print_findings, print_headline, print_json, print_table
 from roofplan.readers.validation import validate
 from roofplan.site.findings import Assumption
-from roofplan.site.tables.racks import RackSettings
+from roofplan.site.tables.roofs.racks import RackSettings
 from roofplan.solar.position import equator_azimuth
 from roofplan.solar.spacing import floor_finding, level_design_sun, pole_findings, row_pitch
 from roofplan.writers.json.notes import notes_sections

@@ -7,9 +7,9 @@ from roofplan.costing.result import Basis, Line
 from roofplan.electrical.equipment import Bank
 from roofplan.site.errors import InputError
 from roofplan.site.model import Site
-from roofplan.site.tables.converters import Inverter
-from roofplan.site.tables.plant import Battery
-from roofplan.site.tables.prices import Priced
+from roofplan.site.tables.parts.converters import Inverter
+from roofplan.site.tables.parts.plant import Battery
+from roofplan.site.tables.parts.prices import Priced
 from roofplan.sizing.worksheet import figure
 from roofplan.system.model import System
 

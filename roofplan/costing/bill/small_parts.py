@@ -13,7 +13,7 @@ from roofplan.site.errors import InputError
 from roofplan.site.model import Site
 from roofplan.site.tables.cost import SmallParts
 from roofplan.site.tables.electrical import to_square_millimetres
-from roofplan.site.tables.module import USUAL_STRING_LENGTH
+from roofplan.site.tables.parts.module import USUAL_STRING_LENGTH
 from roofplan.system.model import System
 
 _CABLE_NAMES = {"string": "String", "array": "Array", "battery": "Battery", "ac": "AC"}

@@ -15,7 +15,7 @@ from roofplan.readers.outlines.library import SOURCE_KEYS
 from roofplan.readers.sketch import is_length, sketched, with_sketch_units
 from roofplan.readers.validation import validate
 from roofplan.site.model import Site
-from roofplan.site.tables.roof import Roof
+from roofplan.site.tables.roofs.roof import Roof
 
 _FROM_A_FILE = ("name", "outline", "holes", "shape", "slope", "facing", "height")
 _POINT_KEYS = ("outline", "holes", "centre")

@@ -18,7 +18,7 @@ from roofplan.readers.advice.fields import Key
 from roofplan.readers.equipment import resolve_equipment
 from roofplan.site.errors import Faults
 from roofplan.site.model import Site
-from roofplan.site.tables.racks import RackSettings
+from roofplan.site.tables.roofs.racks import RackSettings
 
 _PLACES = 8
 _SIZE_KEYS = ("power", "length", "width")  # a named part that lacks them does not get the generic ones

@@ -9,8 +9,8 @@ from roofplan.codes import code_of, tables
 from roofplan.codes.base import Insulation, Laying, Raceway, WiringCode
 from roofplan.codes.tables import Size
 from roofplan.site.findings import Assumption
-from roofplan.site.tables.converters import Inverter, Neutral
 from roofplan.site.tables.electrical import CableKind, ElectricalSettings, Grouping, InstallationMethod, Metal
+from roofplan.site.tables.parts.converters import Inverter, Neutral
 
 _LEAST_WORKING_C = 70
 _ROOF_AIR_C = 45

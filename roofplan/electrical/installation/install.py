@@ -19,7 +19,7 @@ from roofplan.electrical.result import Wiring
 from roofplan.racking.result import Racking
 from roofplan.site.findings import Assumption, Finding
 from roofplan.site.model import Site
-from roofplan.site.tables.prices import Priced
+from roofplan.site.tables.parts.prices import Priced
 from roofplan.site.wording import joined
 from roofplan.topology.model import Topology
 

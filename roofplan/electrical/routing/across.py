@@ -11,7 +11,7 @@ from roofplan.electrical.routing.leads import Leads
 from roofplan.electrical.routing.routes import CROSSING_STEP_M, Router, joined, nearest_point, route_length
 from roofplan.electrical.stringing.groups import Group
 from roofplan.layout.clearances.building import TOUCHING_M
-from roofplan.layout.result import Ints
+from roofplan.layout.modules import Ints
 from roofplan.site.frame import Floats
 
 

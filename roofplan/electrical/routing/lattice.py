@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from roofplan.layout.result import Ints, Mask
+from roofplan.layout.modules import Ints, Mask
 from roofplan.site.frame import Floats
 
 _PITCH_M = 1.2  # of the lines that fill the lattice

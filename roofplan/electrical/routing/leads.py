@@ -7,7 +7,7 @@ import numpy as np
 
 from roofplan.electrical.routing.routes import Router, joined, route_length
 from roofplan.electrical.stringing.groups import Group
-from roofplan.layout.result import Ints
+from roofplan.layout.modules import Ints
 from roofplan.site.frame import Floats
 
 

@@ -21,7 +21,8 @@ from roofplan.electrical.routing.lattice import (
     within_boxes,
 )
 from roofplan.electrical.stringing.groups import in_frame, row_axes
-from roofplan.layout.result import Ints, Mask, RoofLayout
+from roofplan.layout.modules import Ints, Mask
+from roofplan.layout.result import RoofLayout
 from roofplan.layout.roofs.structure import LOWEST_STRUCTURE_M, is_spanned
 from roofplan.layout.selection.islands import island_at
 from roofplan.site.frame import Floats

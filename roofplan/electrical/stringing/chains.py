@@ -9,7 +9,7 @@ from roofplan.electrical.stringing.groups import Group
 from roofplan.electrical.stringing.lines import Line, Lines
 from roofplan.electrical.stringing.search import Search
 from roofplan.electrical.stringing.shapes import Shape, Stretch, is_simple
-from roofplan.layout.result import Ints
+from roofplan.layout.modules import Ints
 from roofplan.site.frame import Floats
 
 _WIDTH = 3

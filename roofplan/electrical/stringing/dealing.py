@@ -8,7 +8,7 @@ import numpy as np
 
 from roofplan.electrical.stringing.allocation import spread
 from roofplan.electrical.stringing.bundles import Bundle, Capacity
-from roofplan.layout.result import Ints
+from roofplan.layout.modules import Ints
 from roofplan.site.frame import Floats
 
 Kind = tuple[int, int]

@@ -8,9 +8,10 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from roofplan.layout.result import Ints, Layout
+from roofplan.layout.modules import Ints
+from roofplan.layout.result import Layout
 from roofplan.site.frame import Floats
-from roofplan.site.tables.module import Module
+from roofplan.site.tables.parts.module import Module
 
 TOUCHING_M = 0.35
 """Between frames that count as side by side. Leads of unknown length are taken to span this and no more."""

@@ -11,7 +11,7 @@ from roofplan.electrical.stringing.dealing import InputShape, Kind, deal, deal_f
 from roofplan.electrical.stringing.groups import Group
 from roofplan.electrical.stringing.walk import walking_order
 from roofplan.electrical.stringing.zones import station_of_each_device
-from roofplan.layout.result import Ints
+from roofplan.layout.modules import Ints
 from roofplan.site.findings import Progress
 from roofplan.site.frame import Floats
 

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from roofplan.electrical.stringing.groups import TOUCHING_M, Group
-from roofplan.layout.result import Ints, Mask
+from roofplan.layout.modules import Ints, Mask
 from roofplan.site.frame import Floats
 
 _SAME_LINE_M = 0.02

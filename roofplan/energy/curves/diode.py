@@ -9,7 +9,7 @@ from roofplan.site.errors import InputError
 from roofplan.site.findings import Assumption, Finding, assumed
 from roofplan.site.frame import Floats
 from roofplan.site.model import Site
-from roofplan.site.tables.module import POWER_TOLERANCE, STC_IRRADIANCE_W_M2, STC_TEMPERATURE_C
+from roofplan.site.tables.parts.module import POWER_TOLERANCE, STC_IRRADIANCE_W_M2, STC_TEMPERATURE_C
 
 _STC_TEMPERATURE_K = 298.15
 

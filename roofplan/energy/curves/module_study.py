@@ -18,7 +18,7 @@ from roofplan.energy.curves.performance import Performance, judge_readings
 from roofplan.site.findings import Assumption, Finding
 from roofplan.site.model import Site
 from roofplan.site.readings import Readings
-from roofplan.site.tables.module import STC_IRRADIANCE_W_M2, STC_TEMPERATURE_C, Module
+from roofplan.site.tables.parts.module import STC_IRRADIANCE_W_M2, STC_TEMPERATURE_C, Module
 
 
 @dataclass(frozen=True, eq=False)

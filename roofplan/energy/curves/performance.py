@@ -8,7 +8,7 @@ from roofplan.energy.curves.diode import Datasheet
 from roofplan.site.findings import Assumption, Finding, assumed
 from roofplan.site.frame import Floats
 from roofplan.site.readings import Readings
-from roofplan.site.tables.module import STC_IRRADIANCE_W_M2, STC_TEMPERATURE_C, Module
+from roofplan.site.tables.parts.module import STC_IRRADIANCE_W_M2, STC_TEMPERATURE_C, Module
 
 _NOCT_AIR_C = 20
 _NOCT_IRRADIANCE_W_M2 = 800

@@ -9,7 +9,7 @@ from roofplan.energy.dispatch.operation import Operation
 from roofplan.energy.dispatch.years import UNLIMITED, PlantSizes
 from roofplan.energy.outcomes import Bills, Outcomes
 from roofplan.site.frame import Floats
-from roofplan.site.tables.plant import Battery
+from roofplan.site.tables.parts.plant import Battery
 
 _MOST_BETWEEN_AGES = 0.07  # of the array's output
 _BATTERY_AGES = 3

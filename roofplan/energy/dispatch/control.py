@@ -12,7 +12,7 @@ from roofplan.energy.dispatch.years import PlantSizes
 from roofplan.site.calendar import SATURDAY, Calendar
 from roofplan.site.frame import Floats
 from roofplan.site.hours import HOURS_PER_YEAR, MONTH_OF_HOUR, MONTH_SPANS
-from roofplan.site.tables.plant import Battery
+from roofplan.site.tables.parts.plant import Battery
 from roofplan.tariff.model import Tariff
 
 _CAUTION = 0.5  # standard deviations: running out at the peak costs more than a kWh left over

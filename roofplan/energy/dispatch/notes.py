@@ -7,7 +7,7 @@ from roofplan.energy.wind import curve_keys
 from roofplan.site.findings import Assumption, Finding, assumed
 from roofplan.site.hours import MONTH_NAMES, monthly_sums
 from roofplan.site.model import Site
-from roofplan.site.tables.plant import Battery
+from roofplan.site.tables.parts.plant import Battery
 from roofplan.topology.model import Topology
 
 _MUCH_SPILL = 0.5

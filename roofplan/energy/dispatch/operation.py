@@ -14,7 +14,7 @@ from roofplan.energy.dispatch.years import NO_ORDERS, Flows, PlantSizes, meter_y
 from roofplan.energy.outcomes import Bills, Outcomes, bill_totals, even_bills
 from roofplan.site.frame import Floats
 from roofplan.site.model import Site
-from roofplan.site.tables.plant import Battery
+from roofplan.site.tables.parts.plant import Battery
 from roofplan.tariff.model import Tariff, tariff_of
 from roofplan.topology.model import Topology
 

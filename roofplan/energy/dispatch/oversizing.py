@@ -8,7 +8,7 @@ from roofplan.energy.dispatch import plant
 from roofplan.energy.dispatch.kernel import LANES
 from roofplan.energy.dispatch.result import Simulation
 from roofplan.energy.dispatch.years import Flows
-from roofplan.layout.result import Ints
+from roofplan.layout.modules import Ints
 from roofplan.site.findings import Finding
 from roofplan.site.model import Site
 from roofplan.site.wording import counted

@@ -16,7 +16,7 @@ from roofplan.energy.wind import turbine_kw
 from roofplan.site.errors import InputError
 from roofplan.site.frame import Floats
 from roofplan.site.model import Site
-from roofplan.site.tables.plant import Battery, Generator
+from roofplan.site.tables.parts.plant import Battery, Generator
 from roofplan.site.tables.weather import WeatherYear
 from roofplan.system.model import System
 from roofplan.topology.model import Topology

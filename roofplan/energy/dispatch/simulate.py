@@ -24,7 +24,7 @@ from roofplan.site.findings import Progress, no_progress
 from roofplan.site.frame import Floats
 from roofplan.site.hours import HOURS_PER_YEAR, MONTH_OF_HOUR
 from roofplan.site.model import Site
-from roofplan.site.tables.plant import Battery
+from roofplan.site.tables.parts.plant import Battery
 from roofplan.site.tables.weather import Weather, WeatherYear
 from roofplan.system.model import System
 from roofplan.topology.model import Topology

@@ -7,14 +7,15 @@ import numpy as np
 
 from roofplan.energy.pv.horizon import open_shares
 from roofplan.energy.pv.light import DIRECT, Light, light_on
+from roofplan.layout.modules import Ints
 from roofplan.layout.mounting import mounting_for
-from roofplan.layout.result import Ints, Layout
+from roofplan.layout.result import Layout
 from roofplan.site.findings import Assumption, Progress
 from roofplan.site.frame import Floats
 from roofplan.site.hours import MONTH_OF_HOUR, twelve
 from roofplan.site.model import Site
-from roofplan.site.tables.module import STC_IRRADIANCE_W_M2, STC_TEMPERATURE_C
-from roofplan.site.tables.plant import USUAL_SHEAR_EXPONENT
+from roofplan.site.tables.parts.module import STC_IRRADIANCE_W_M2, STC_TEMPERATURE_C
+from roofplan.site.tables.parts.plant import USUAL_SHEAR_EXPONENT
 from roofplan.site.tables.weather import Weather, WeatherYear
 
 if TYPE_CHECKING:

@@ -7,12 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from roofplan.energy.pv.array import Exposure, Planes
-from roofplan.layout.result import Ints, Layout
+from roofplan.layout.modules import Ints
+from roofplan.layout.result import Layout
 from roofplan.site.findings import Assumption, assumed
 from roofplan.site.frame import Floats
 from roofplan.site.model import Site
-from roofplan.site.tables.converters import Controller
-from roofplan.site.tables.module import ISC_OVER_IMP, USUAL_STRING_LENGTH, VMP_OVER_NOMINAL, VMP_OVER_VOC, Module
+from roofplan.site.tables.parts.converters import Controller
+from roofplan.site.tables.parts.module import ISC_OVER_IMP, USUAL_STRING_LENGTH, VMP_OVER_NOMINAL, VMP_OVER_VOC, Module
 from roofplan.system.model import System
 from roofplan.topology.bus import BatteryBus
 from roofplan.topology.model import Topology

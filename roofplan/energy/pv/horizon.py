@@ -3,7 +3,7 @@
 import numpy as np
 
 from roofplan.energy.pv.light import DIRECT, GROUND, HORIZON, SKY
-from roofplan.layout.result import Ints
+from roofplan.layout.modules import Ints
 from roofplan.site.frame import Floats
 from roofplan.site.horizon import Horizon
 from roofplan.site.tables.weather import WeatherYear

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from roofplan.layout.result import Ints
+from roofplan.layout.modules import Ints
 from roofplan.site.frame import Floats
 from roofplan.site.tables.weather import Weather, WeatherYear
 

@@ -9,12 +9,13 @@ from roofplan.energy.pv.array import Exposure, Planes, expose, open_planes, plan
 from roofplan.energy.pv.converters import Conversion, ample_conversion, built_conversion, pwm_share
 from roofplan.energy.pv.notes import yield_assumptions, yield_findings
 from roofplan.energy.pv.result import Loss, MonthYield, PlaneYield, Production
-from roofplan.layout.result import Ints, Layout
+from roofplan.layout.modules import Ints
+from roofplan.layout.result import Layout
 from roofplan.site.findings import Progress, no_progress
 from roofplan.site.frame import Floats
 from roofplan.site.hours import HOURS_PER_YEAR, MONTH_NAMES, monthly_sums
 from roofplan.site.model import Site
-from roofplan.site.tables.module import USUAL_STRING_LENGTH
+from roofplan.site.tables.parts.module import USUAL_STRING_LENGTH
 from roofplan.site.tables.weather import DEFAULT_DC_CABLE_LOSS, WeatherYear
 from roofplan.system.model import System
 from roofplan.topology.model import Topology

@@ -5,7 +5,7 @@ import numpy as np
 from roofplan.energy.compiled import compiled, step
 from roofplan.energy.pv.light import DIRECT, GROUND, HORIZON, SKY
 from roofplan.energy.shade.kernel import FULL, Bytes
-from roofplan.layout.result import Ints
+from roofplan.layout.modules import Ints
 from roofplan.site.frame import Floats
 
 # A substring carries this much more than its own best current before its bypass diode takes over.

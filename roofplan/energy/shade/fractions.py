@@ -10,7 +10,8 @@ from roofplan.energy.first_run import wait_for
 from roofplan.energy.pv.light import GROUND, HORIZON, LOWEST_ZENITH_DEG, NIGHT_ZENITH_DEG, SKY
 from roofplan.energy.shade.kernel import CELLS_ACROSS, FULL, LEAST_RISE, Bytes, cast_shade
 from roofplan.energy.shade.scene import ANY, screens_of, under_neighbours, unlevelled_buildings
-from roofplan.layout.result import Ints, Layout, Mask
+from roofplan.layout.modules import Ints, Mask
+from roofplan.layout.result import Layout
 from roofplan.site.findings import Progress, no_progress
 from roofplan.site.frame import Floats
 from roofplan.site.hours import HOURS_PER_YEAR, SunPath

@@ -6,7 +6,8 @@ import numpy as np
 import shapely
 from shapely import Polygon
 
-from roofplan.layout.result import Ints, Layout, Mask, Modules
+from roofplan.layout.modules import Ints, Mask, Modules
+from roofplan.layout.result import Layout
 from roofplan.layout.roofs.surfaces import surfaces_of
 from roofplan.site.frame import Floats
 from roofplan.site.model import Site

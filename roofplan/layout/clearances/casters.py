@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from roofplan.layout.result import Mask
+from roofplan.layout.modules import Mask
 from roofplan.layout.roofs.plane import Plane
 from roofplan.layout.shapes import NOTHING, areal, edges_of, merged, polygons, where_positive
 from roofplan.site.frame import Floats

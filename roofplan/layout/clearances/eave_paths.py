@@ -8,7 +8,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from roofplan.layout.clearances.building import HIGHEST_STEP_M, TOUCHING_M
-from roofplan.layout.result import Mask
+from roofplan.layout.modules import Mask
 from roofplan.layout.roofs.edges import Edges
 from roofplan.layout.roofs.surface import Surface
 from roofplan.layout.shapes import merged

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from roofplan.layout.clearances.sections import Interval, Repeat, sections
-from roofplan.layout.result import Mask
+from roofplan.layout.modules import Mask
 from roofplan.site.frame import Floats
 
 _COARSE_POSITIONS = 400  # tried along the whole axis; the best are then tried again more finely

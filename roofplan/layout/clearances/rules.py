@@ -10,7 +10,8 @@ from shapely.geometry.base import BaseGeometry
 
 from roofplan.layout.clearances.building import HIGHEST_STEP_M, TOUCHING_M, buildings_of
 from roofplan.layout.clearances.eave_paths import eave_to_ridge_paths
-from roofplan.layout.result import Mask, Rack, Solid
+from roofplan.layout.modules import Mask
+from roofplan.layout.result import Rack, Solid
 from roofplan.layout.roofs.edges import Edges
 from roofplan.layout.roofs.surface import Surface
 from roofplan.layout.shapes import inward_normals

@@ -20,12 +20,13 @@ from roofplan.layout.clearances.casters import (
     top_corners,
 )
 from roofplan.layout.memory import RECENT, Fingerprints
-from roofplan.layout.result import Modules, Solid
+from roofplan.layout.modules import Modules
+from roofplan.layout.result import Solid
 from roofplan.layout.roofs.plane import Plane
 from roofplan.layout.roofs.surface import Surface
 from roofplan.layout.shapes import NOTHING, areal, edges_of, grown, merged
 from roofplan.site.frame import Floats
-from roofplan.site.tables.module import Module
+from roofplan.site.tables.parts.module import Module
 from roofplan.solar.exposure import normal_of
 from roofplan.solar.shadows import Shadows
 from roofplan.solar.window import sun_window

@@ -15,7 +15,8 @@ import shapely
 from roofplan.layout.clearances.shade import Skyline, rack_tops
 from roofplan.layout.clearances.skyline_slopes import skyline_slopes
 from roofplan.layout.memory import RECENT, Fingerprints
-from roofplan.layout.result import Layout, ModuleLight
+from roofplan.layout.modules import ModuleLight
+from roofplan.layout.result import Layout
 from roofplan.layout.roofs.surface import Surface
 from roofplan.site.frame import Floats
 from roofplan.solar.sky import BAND_RAD, BANDS, SECTORS, SkySource

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from roofplan.layout.modules import Mask
 from roofplan.layout.packer.slots import spread
-from roofplan.layout.result import Mask
 from roofplan.site.frame import Floats
 from roofplan.solar.sky import AZIMUTHS_RAD, SECTOR_RAD, SECTORS
 

@@ -12,11 +12,12 @@ from roofplan.layout.clearances.sections import Interval, Repeat, sections
 from roofplan.layout.clearances.usable import Clearing
 from roofplan.layout.clearances.walkways import Division, SharedPaths, divide_alone, divide_by
 from roofplan.layout.filling.racks import side_reach
+from roofplan.layout.modules import Modules
 from roofplan.layout.packer.grid import pack_grid
 from roofplan.layout.packer.mixed import pack_mixed
 from roofplan.layout.packer.rows import pack_rows
 from roofplan.layout.packer.slots import Runs, Slot, spread
-from roofplan.layout.result import Modules, Rack
+from roofplan.layout.result import Rack
 from roofplan.layout.roofs.plane import RowFrame
 from roofplan.layout.roofs.surface import Surface
 from roofplan.layout.shapes import NOTHING, areal, is_nothing, merged

@@ -10,7 +10,7 @@ from roofplan.layout.roofs.plane import RowFrame
 from roofplan.layout.roofs.surface import Surface
 from roofplan.layout.shapes import edges_of
 from roofplan.site.errors import InputError
-from roofplan.site.tables.module import Module
+from roofplan.site.tables.parts.module import Module
 from roofplan.solar.spacing import DesignSun, design_sun, shadow_reach, sideways_reach
 from roofplan.solar.window import SunWindow
 

@@ -12,13 +12,14 @@ from shapely.geometry.base import BaseGeometry
 from roofplan.layout.clearances.shade import CastShade, Skyline, has_one_shade, is_too_small_to_shade
 from roofplan.layout.filling.roof_layout import RoofContext, fill_roof
 from roofplan.layout.memory import RECENT, Fingerprints, own_copies
-from roofplan.layout.result import Modules, RoofLayout
+from roofplan.layout.modules import Modules
+from roofplan.layout.result import RoofLayout
 from roofplan.layout.roofs.surface import Surface
 from roofplan.layout.shapes import NOTHING
 from roofplan.site.findings import Finding
 from roofplan.site.model import Site
-from roofplan.site.tables.racks import TARGET_KEYS, LayoutSettings
-from roofplan.site.tables.roof import Roof
+from roofplan.site.tables.roofs.racks import TARGET_KEYS, LayoutSettings
+from roofplan.site.tables.roofs.roof import Roof
 
 Result = TypeVar("Result")
 Filled = tuple[RoofLayout, Modules, list[Finding]]

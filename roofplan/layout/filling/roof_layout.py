@@ -18,9 +18,10 @@ from roofplan.layout.filling.plane_bound import PlaneBound
 from roofplan.layout.filling.plane_filler import PlaneFiller
 from roofplan.layout.filling.shade_limit import fullest_within
 from roofplan.layout.filling.site_paths import PlanePaths
+from roofplan.layout.modules import Modules
 from roofplan.layout.notes import mean_exposure
 from roofplan.layout.packer.slots import Runs
-from roofplan.layout.result import Modules, RoofLayout, Solid
+from roofplan.layout.result import RoofLayout, Solid
 from roofplan.layout.roofs.plane import RowFrame
 from roofplan.layout.roofs.surface import Surface
 from roofplan.layout.selection.islands import islands_of, on_islands

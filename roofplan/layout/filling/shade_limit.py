@@ -14,8 +14,8 @@ from roofplan.layout.clearances.usable import Clearing
 from roofplan.layout.clearances.walkways import SharedPaths
 from roofplan.layout.filling.fill import Filling, fill
 from roofplan.layout.filling.plane_filler import PlaneFiller
+from roofplan.layout.modules import Mask
 from roofplan.layout.packer.slots import Runs, spread
-from roofplan.layout.result import Mask
 from roofplan.layout.shapes import NOTHING, areal, merged
 from roofplan.site.frame import Floats
 

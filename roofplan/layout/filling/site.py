@@ -18,8 +18,9 @@ from roofplan.layout.filling.reuse import Filled, Reuse
 from roofplan.layout.filling.roof_layout import RoofContext
 from roofplan.layout.filling.site_paths import site_paths
 from roofplan.layout.memory import RECENT
+from roofplan.layout.modules import Mask, Modules
 from roofplan.layout.notes import overlap_findings, why_empty
-from roofplan.layout.result import Layout, Mask, Modules, RoofLayout, Solid
+from roofplan.layout.result import Layout, RoofLayout, Solid
 from roofplan.layout.roofs.surface import Surface
 from roofplan.layout.roofs.surfaces import neighbours_of
 from roofplan.layout.shapes import clusters

@@ -5,9 +5,9 @@ from operator import itemgetter
 
 import numpy as np
 
+from roofplan.layout.modules import Ints
 from roofplan.layout.packer.bands import Span
 from roofplan.layout.packer.slots import NUDGE, SLACK, Runs, Slot
-from roofplan.layout.result import Ints
 from roofplan.site.frame import Floats
 
 _MOST_COLUMN_SETS = 6

@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from shapely.geometry.base import BaseGeometry
 
+from roofplan.layout.modules import Ints
 from roofplan.layout.packer.bands import Bands, front_positions
 from roofplan.layout.packer.columns import best_phases
 from roofplan.layout.packer.slots import NUDGE, SLACK, Runs, Slot
-from roofplan.layout.result import Ints
 from roofplan.site.frame import Floats
 
 # The y offsets tried: some evenly spread over a pitch, and the commonest of those at which a row gains a slot.

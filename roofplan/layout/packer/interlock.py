@@ -13,9 +13,9 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from roofplan.layout.modules import Ints
 from roofplan.layout.packer.bands import Bands, front_positions
 from roofplan.layout.packer.slots import NUDGE, SLACK, Slot, distinct, spread
-from roofplan.layout.result import Ints
 from roofplan.layout.shapes import edges_of
 from roofplan.site.frame import Floats
 

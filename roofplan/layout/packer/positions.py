@@ -7,9 +7,9 @@ from operator import sub
 
 import numpy as np
 
+from roofplan.layout.modules import Ints
 from roofplan.layout.packer.bands import Steps
 from roofplan.layout.packer.slots import NUDGE, SLACK, Slot
-from roofplan.layout.result import Ints
 from roofplan.site.frame import Floats
 
 _MOST_PHASES = 4096  # beyond this, positions are taken to a 4096th of the pitch

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from roofplan.layout.result import Ints, Mask
+from roofplan.layout.modules import Ints, Mask
 from roofplan.site.frame import Floats
 
 SLACK = 1e-6

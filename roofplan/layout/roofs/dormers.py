@@ -7,7 +7,7 @@ import numpy as np
 from shapely import Polygon
 
 from roofplan.layout.roofs.plane import Plane
-from roofplan.site.tables.roof import Dormer
+from roofplan.site.tables.roofs.roof import Dormer
 
 _TAPE_ERROR_M = 0.15  # by which a third measurement may disagree with the other two
 

@@ -7,7 +7,7 @@ import shapely
 from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
-from roofplan.layout.result import Mask
+from roofplan.layout.modules import Mask
 from roofplan.layout.roofs.building import WALL_STRAY_M
 from roofplan.layout.roofs.surface import Surface
 from roofplan.layout.shapes import areal, edges_of, grown, merged

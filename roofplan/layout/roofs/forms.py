@@ -15,8 +15,8 @@ from roofplan.layout.roofs.surface import SLIVER_M2, Surface, compass_point
 from roofplan.layout.shapes import footprint_of, merged, offset, polygons
 from roofplan.site.errors import InputError
 from roofplan.site.model import Site
-from roofplan.site.tables.racks import SPACING_KEYS, RackSettings
-from roofplan.site.tables.roof import Dormer, Roof
+from roofplan.site.tables.roofs.racks import SPACING_KEYS, RackSettings
+from roofplan.site.tables.roofs.roof import Dormer, Roof
 
 _HAIR_M = 1e-6
 _WALL_THICKNESS_M = 0.2

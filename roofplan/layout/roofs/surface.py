@@ -10,8 +10,8 @@ from roofplan.layout.result import Solid
 from roofplan.layout.roofs.plane import Plane
 from roofplan.layout.roofs.structure import is_spanned
 from roofplan.layout.wind.result import WindZones
-from roofplan.site.tables.racks import CrossPaths, RackSettings
-from roofplan.site.tables.roof import Roof
+from roofplan.site.tables.roofs.racks import CrossPaths, RackSettings
+from roofplan.site.tables.roofs.roof import Roof
 
 FLAT_SLOPE = 3
 """Degrees below which a roof counts as flat."""

@@ -17,7 +17,7 @@ from roofplan.layout.roofs.surface import SLIVER_M2, Surface
 from roofplan.layout.shapes import outline_of
 from roofplan.site.errors import InputError
 from roofplan.site.model import Site
-from roofplan.site.tables.roof import Neighbour, Roof
+from roofplan.site.tables.roofs.roof import Neighbour, Roof
 
 _LEVEL_M = 0.05
 

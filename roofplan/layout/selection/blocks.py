@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from roofplan.layout.result import Ints, Mask
+from roofplan.layout.modules import Ints, Mask
 from roofplan.site.frame import Floats
 
 _AS_GOOD = 0.02  # positions within this share of each other's score count as equal

@@ -6,13 +6,14 @@ from functools import cached_property
 
 import numpy as np
 
-from roofplan.layout.result import Ints, Layout, Mask, Modules
+from roofplan.layout.modules import Ints, Mask, Modules
+from roofplan.layout.result import Layout
 from roofplan.layout.selection.blocks import PRICE_OF_ORDER, Positions, pick_block, tiers, without_leftovers
 from roofplan.layout.selection.islands import joined_where_needed
 from roofplan.layout.selection.quotas import Quotas, Room
 from roofplan.layout.selection.spanning import SpanningQuotas
 from roofplan.site.frame import Floats
-from roofplan.site.tables.racks import CrossPaths
+from roofplan.site.tables.roofs.racks import CrossPaths
 from roofplan.topology.lengths import StringLengths
 from roofplan.topology.window import Holds
 

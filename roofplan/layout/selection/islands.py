@@ -8,7 +8,8 @@ import shapely
 from shapely import Polygon
 from shapely.geometry.base import BaseGeometry
 
-from roofplan.layout.result import Ints, Layout, Modules, RoofLayout, Solid
+from roofplan.layout.modules import Ints, Modules
+from roofplan.layout.result import Layout, RoofLayout, Solid
 from roofplan.layout.shapes import merged
 from roofplan.site.frame import Floats
 from roofplan.topology.lengths import StringLengths

@@ -9,7 +9,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from roofplan.layout.result import Ints
+from roofplan.layout.modules import Ints
 from roofplan.topology.lengths import StringLengths
 
 Room = tuple[int, ...]

@@ -7,7 +7,7 @@ from roofplan.layout.roofs.surface import FLAT_SLOPE
 from roofplan.layout.wind.result import CORNER, EDGE
 from roofplan.site.findings import Assumption, Finding
 from roofplan.site.model import Site
-from roofplan.site.tables.racking import ZoneLimits
+from roofplan.site.tables.roofs.racking import ZoneLimits
 from roofplan.site.wording import counted
 
 

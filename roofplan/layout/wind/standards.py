@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 
-from roofplan.site.tables.racking import WindStandardName
+from roofplan.site.tables.roofs.racking import WindStandardName
 from roofplan.site.units import METRES_PER_UNIT
 
 _ASCE_LEAST_WIDTH_M = 3 * METRES_PER_UNIT["ft"]

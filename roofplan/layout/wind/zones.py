@@ -18,7 +18,7 @@ from roofplan.layout.wind.standards import STANDARDS, RoofHeights, WindStandard,
 from roofplan.site.errors import InputError
 from roofplan.site.frame import Floats
 from roofplan.site.model import Site
-from roofplan.site.tables.racking import WindSettings
+from roofplan.site.tables.roofs.racking import WindSettings
 
 _LEAST_CORNER_TURN_DEG = 40  # so that both ends of a chamfer count
 _ROUNDING_SHARE = 0.25  # of the edge zone's width: a smaller jog makes no corner, and a rounded corner still makes one

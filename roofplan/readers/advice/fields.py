@@ -9,7 +9,7 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from roofplan.site.tables.base import AS_METRES, key_meanings
-from roofplan.site.tables.roof import Roof
+from roofplan.site.tables.roofs.roof import Roof
 
 _STATED_UNIT = re.compile(r"(?:, |^)(W|V|A|Ah|kWh|kg|km|°C|Degrees)(?:[.;]| or VA|,| a day| from)")
 

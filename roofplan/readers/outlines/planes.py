@@ -25,7 +25,7 @@ from roofplan.readers.outlines.roles import is_land, role_in
 from roofplan.site.errors import InputError
 from roofplan.site.findings import Finding
 from roofplan.site.frame import Floats, GeoFrame
-from roofplan.site.tables.roof import Roof
+from roofplan.site.tables.roofs.roof import Roof
 from roofplan.site.tables.sources import PropertyNames
 
 _DRAINAGE_FALL_DEG = 3

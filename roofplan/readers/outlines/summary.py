@@ -20,7 +20,7 @@ from roofplan.readers.outlines.whereabouts import say_where
 from roofplan.site.errors import InputError
 from roofplan.site.findings import Finding, worst_first
 from roofplan.site.frame import GeoFrame, metres_apart
-from roofplan.site.tables.roof import Roof
+from roofplan.site.tables.roofs.roof import Roof
 
 _SAMPLE_VALUES = 12
 

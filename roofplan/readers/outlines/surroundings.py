@@ -20,7 +20,7 @@ from roofplan.readers.outlines.roles import BESIDE_ROOFS, role_in, role_of, stat
 from roofplan.site.errors import InputError
 from roofplan.site.findings import Finding
 from roofplan.site.frame import GeoFrame, metres_apart
-from roofplan.site.tables.roof import Neighbour, Obstacle, Roof, Shape
+from roofplan.site.tables.roofs.roof import Neighbour, Obstacle, Roof, Shape
 from roofplan.site.tables.sources import OutlineSource
 
 NEIGHBOUR_REACH_M = 500

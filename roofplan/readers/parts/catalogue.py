@@ -9,9 +9,9 @@ from pydantic import BaseModel
 
 from roofplan.readers.toml_file import read_toml
 from roofplan.site.errors import Faults, InputError, did_you_mean
-from roofplan.site.tables.converters import Controller, Inverter
-from roofplan.site.tables.module import Module
-from roofplan.site.tables.plant import Battery, Generator, Turbine
+from roofplan.site.tables.parts.converters import Controller, Inverter
+from roofplan.site.tables.parts.module import Module
+from roofplan.site.tables.parts.plant import Battery, Generator, Turbine
 
 CATALOGUE_FORMAT = 1
 PART_MODELS: dict[str, type[BaseModel]] = {

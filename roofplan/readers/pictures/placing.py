@@ -8,8 +8,8 @@ from roofplan.readers.pictures.header import PictureFile, read_header, read_pict
 from roofplan.site.errors import InputError
 from roofplan.site.frame import Floats, GeoFrame, metres_apart
 from roofplan.site.picture import PlacedPicture
-from roofplan.site.tables.background import Background
-from roofplan.site.tables.sketch import Sketch
+from roofplan.site.tables.roofs.background import Background
+from roofplan.site.tables.roofs.sketch import Sketch
 from roofplan.site.units import METRES_PER_UNIT, to_metres
 
 _OUT_OF_REACH_M = 1_000_000

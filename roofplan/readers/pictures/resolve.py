@@ -10,7 +10,7 @@ from roofplan.site.errors import InputError
 from roofplan.site.findings import Finding
 from roofplan.site.model import Site
 from roofplan.site.picture import PlacedPicture, left_out
-from roofplan.site.tables.background import Background
+from roofplan.site.tables.roofs.background import Background
 
 
 def resolve_background(site: Site, background: Background) -> Site:

@@ -6,8 +6,8 @@ from pydantic import Field, model_validator
 
 from roofplan.site.tables.base import Efficiency, Fraction, NonNegative, Positive, Section
 from roofplan.site.tables.grid import Slabs
-from roofplan.site.tables.plant import FUEL_INTERCEPT_L_PER_KW_HOUR, FUEL_SLOPE_L_PER_KWH, GENERATOR_LIFE_HOURS
-from roofplan.site.tables.prices import Life
+from roofplan.site.tables.parts.plant import FUEL_INTERCEPT_L_PER_KW_HOUR, FUEL_SLOPE_L_PER_KWH, GENERATOR_LIFE_HOURS
+from roofplan.site.tables.parts.prices import Life
 
 Rate = Annotated[float, Field(ge=-0.2, le=1)]
 Years = Annotated[int, Field(ge=1, le=100)]

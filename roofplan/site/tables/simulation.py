@@ -5,8 +5,8 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Discriminator, Field, Tag, field_validator, model_validator
 
 from roofplan.site.tables.base import Azimuth, Count, Fraction, PositiveCount, PositiveLength, Section
-from roofplan.site.tables.plant import Strategy
-from roofplan.site.tables.racks import MountingName
+from roofplan.site.tables.parts.plant import Strategy
+from roofplan.site.tables.roofs.racks import MountingName
 
 _SOME = Field(min_length=1, max_length=2000)
 

@@ -11,8 +11,9 @@ from roofplan.energy.dispatch import plant
 from roofplan.energy.pv.production import position_scores, yield_of_positions
 from roofplan.energy.pv.result import Production
 from roofplan.layout.arrange import Packing
+from roofplan.layout.modules import Ints
 from roofplan.layout.mounting import FLUSH, MOUNTINGS, Facing, Mounting, mounting_for
-from roofplan.layout.result import Ints, Layout
+from roofplan.layout.result import Layout
 from roofplan.layout.selection.candidates import Candidates
 from roofplan.layout.selection.spanning import string_sets
 from roofplan.site.errors import InputError

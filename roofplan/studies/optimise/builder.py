@@ -8,7 +8,7 @@ from typing import Any
 from roofplan.energy.dispatch import plant
 from roofplan.energy.dispatch.loads import HourlyLoad
 from roofplan.site.model import Site
-from roofplan.site.tables.plant import Battery
+from roofplan.site.tables.parts.plant import Battery
 from roofplan.sizing.counts import is_wind_only, size_system
 from roofplan.sizing.demand import demand_of
 from roofplan.sizing.sun import Sunlight

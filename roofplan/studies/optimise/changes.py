@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from roofplan.site.model import Site
-from roofplan.site.tables.racks import SPACING_KEYS
+from roofplan.site.tables.roofs.racks import SPACING_KEYS
 
 Changes = Mapping[str, Any]
 """Values by `table.key`. None takes the key out."""

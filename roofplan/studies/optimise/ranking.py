@@ -12,7 +12,7 @@ from roofplan.site.errors import InputError
 from roofplan.site.findings import Assumption, Progress, no_progress
 from roofplan.site.hours import HOURS_PER_YEAR
 from roofplan.site.model import Site
-from roofplan.site.tables.prices import PARTS
+from roofplan.site.tables.parts.prices import PARTS
 from roofplan.site.tables.weather import WeatherYear
 from roofplan.sizing.counts import is_wind_only
 from roofplan.sizing.demand import USUAL_PEAK_OVER_MEAN

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from roofplan.layout.result import Ints
+from roofplan.layout.modules import Ints
 from roofplan.studies.optimise.evaluator import CURVE_SHORTAGES, Evaluator
 from roofplan.studies.optimise.space import COUNTED, Design, Space
 from roofplan.studies.optimise.trials import Trial

@@ -11,13 +11,13 @@ import numpy as np
 
 from roofplan.energy.dispatch import plant
 from roofplan.energy.dispatch.loads import HourlyLoad
-from roofplan.layout.result import Ints
+from roofplan.layout.modules import Ints
 from roofplan.site.errors import InputError
 from roofplan.site.findings import Finding
 from roofplan.site.frame import Floats
 from roofplan.site.hours import monthly_sums
 from roofplan.site.model import Site
-from roofplan.site.tables.plant import Battery, Strategy
+from roofplan.site.tables.parts.plant import Battery, Strategy
 from roofplan.site.tables.simulation import CountsToTry, Span
 from roofplan.studies.optimise.arrays import Array
 from roofplan.topology.model import Topology

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from roofplan.costing.cash_flow import KINDS, Kind
+from roofplan.costing.finance.cash_flow import KINDS, Kind
 from roofplan.costing.money import Currency
 from roofplan.costing.result import Cost
 from roofplan.plan import Plan

@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from roofplan.layout.result import Ints, Layout
+from roofplan.layout.modules import Ints
+from roofplan.layout.result import Layout
 from roofplan.plan import Plan
 from roofplan.site.frame import Floats
 from roofplan.writers.drawing import pens

@@ -12,7 +12,8 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from roofplan.electrical.result import Cable, Wiring
-from roofplan.layout.result import Ints, Layout, Solid
+from roofplan.layout.modules import Ints
+from roofplan.layout.result import Layout, Solid
 from roofplan.plan import Plan
 from roofplan.site.frame import Floats
 from roofplan.site.tables.drawing import Units

@@ -8,7 +8,8 @@ from itertools import groupby, pairwise
 import numpy as np
 import shapely
 
-from roofplan.layout.result import Ints, Layout, RoofLayout
+from roofplan.layout.modules import Ints
+from roofplan.layout.result import Layout, RoofLayout
 from roofplan.site.frame import Floats
 
 SAME = 0.0005

@@ -8,7 +8,8 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
 
-from roofplan.layout.result import Ints, Layout, Solid
+from roofplan.layout.modules import Ints
+from roofplan.layout.result import Layout, Solid
 from roofplan.site.frame import Floats
 from roofplan.writers.drawing.rows import RoofRows
 from roofplan.writers.drawing.views import View

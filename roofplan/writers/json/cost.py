@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from roofplan.costing.cash_flow import COST_KINDS, KINDS, CashFlow
+from roofplan.costing.finance.cash_flow import COST_KINDS, KINDS, CashFlow
 from roofplan.costing.result import Cost, Returns, ReturnsRange
 from roofplan.energy.outcomes import Bills
 from roofplan.tariff.usage import Charges

@@ -9,8 +9,9 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from roofplan.layout.feasibility import Feasibility
+from roofplan.layout.modules import ModuleLight
 from roofplan.layout.notes import load_per_area
-from roofplan.layout.result import Layout, ModuleLight, RoofLayout, Solid
+from roofplan.layout.result import Layout, RoofLayout, Solid
 from roofplan.site.frame import Floats
 from roofplan.solar.spacing import DesignSun
 

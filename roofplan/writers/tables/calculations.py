@@ -12,7 +12,7 @@ from roofplan.electrical.equipment import BACKUP, BATTERY
 from roofplan.electrical.installation.result import Connection, Installation
 from roofplan.electrical.result import Cable, Wiring
 from roofplan.site.model import Site
-from roofplan.site.tables.module import STC_TEMPERATURE_C
+from roofplan.site.tables.parts.module import STC_TEMPERATURE_C
 from roofplan.site.wording import counted
 from roofplan.system.model import System
 from roofplan.topology.supply import output_current

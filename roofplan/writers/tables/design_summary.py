@@ -9,9 +9,9 @@ from roofplan.layout.notes import load_per_area
 from roofplan.layout.result import Layout
 from roofplan.plan import Plan
 from roofplan.racking.result import Racking
-from roofplan.site.tables.converters import Inverter
 from roofplan.site.tables.drawing import Units
-from roofplan.site.tables.plant import Battery
+from roofplan.site.tables.parts.converters import Inverter
+from roofplan.site.tables.parts.plant import Battery
 from roofplan.site.wording import counted
 from roofplan.system.model import System
 from roofplan.topology.supply import output_current

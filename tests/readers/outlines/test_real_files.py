@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from roofplan.readers.outlines.summary import summarise
-from roofplan.site.tables.roof import Roof
+from roofplan.site.tables.roofs.roof import Roof
 from tests.readers.outlines.samples import (
     areas,
     read,

@@ -6,7 +6,7 @@ from itertools import count
 
 import numpy as np
 
-from roofplan.layout.result import Ints
+from roofplan.layout.modules import Ints
 from roofplan.racking.result import PlaneRacking, Racking, Rails, Stations
 
 _PLACES = 4

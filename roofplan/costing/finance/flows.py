@@ -7,8 +7,8 @@ import numpy as np
 
 from roofplan.costing.bill.equipment import USUAL_LIFE_YEARS, part_of
 from roofplan.costing.bill.materials import item_line, items_of
-from roofplan.costing.cash_flow import Flow, ownership, paid
 from roofplan.costing.delivered import Delivered
+from roofplan.costing.finance.cash_flow import Flow, ownership, paid
 from roofplan.costing.per_design import Amount
 from roofplan.costing.result import Bill, Line
 from roofplan.energy.outcomes import Outcomes

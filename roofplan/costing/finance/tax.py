@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from roofplan.costing.cash_flow import Flow
-from roofplan.costing.financing import Financing
+from roofplan.costing.finance.cash_flow import Flow
+from roofplan.costing.finance.financing import Financing
 from roofplan.costing.per_design import Amount
 from roofplan.site.frame import Floats
 from roofplan.site.tables.cost import Tax

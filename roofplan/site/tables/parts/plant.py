@@ -7,7 +7,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from roofplan.site.tables.base import Efficiency, Fraction, NonNegative, Positive, PositiveLength
-from roofplan.site.tables.prices import Priced
+from roofplan.site.tables.parts.prices import Priced
 from roofplan.site.tables.sources import PartSource
 
 # A generator's fuel curve: the line through 8.48 L/h at 25 kW and 15.3 L/h at 50 kW, for a 50 kW set.

@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from roofplan.costing.cash_flow import Flow, Kind, paid
-from roofplan.costing.discounting import annuity_factor, capital_recovery_factor
+from roofplan.costing.finance.cash_flow import Flow, Kind, paid
+from roofplan.costing.finance.discounting import annuity_factor, capital_recovery_factor
 from roofplan.costing.per_design import Amount
 from roofplan.site.frame import Floats
 from roofplan.site.tables.cost import CostSettings

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Self
 from pydantic import Field, model_validator
 
 from roofplan.site.tables.base import Efficiency, Positive, PositiveCount, PositiveLength
-from roofplan.site.tables.prices import Priced
+from roofplan.site.tables.parts.prices import Priced
 from roofplan.site.tables.sources import PartSource
 
 # Standard test conditions, at which a datasheet rates a module.

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from roofplan.costing.cash_flow import KINDS, CashFlow
-from roofplan.costing.discounting import internal_rate
+from roofplan.costing.finance.cash_flow import KINDS, CashFlow
+from roofplan.costing.finance.discounting import internal_rate
 from roofplan.costing.result import Returns
 
 

@@ -6,7 +6,7 @@ from pydantic import Field, field_validator, model_validator
 
 from roofplan.site.tables.base import Efficiency, Positive, PositiveLength, Section
 from roofplan.site.tables.electrical import Area
-from roofplan.site.tables.prices import Priced
+from roofplan.site.tables.parts.prices import Priced
 
 _InSeries = Annotated[int, Field(ge=1, le=200)]
 _THICKEST_TRUNK_MM2 = 6

@@ -18,8 +18,8 @@ from roofplan.site.tables.base import (
     Section,
     Slope,
 )
-from roofplan.site.tables.racking import Framing, RoofRacking
-from roofplan.site.tables.racks import RackSettings
+from roofplan.site.tables.roofs.racking import Framing, RoofRacking
+from roofplan.site.tables.roofs.racks import RackSettings
 from roofplan.site.tables.sources import OutlineSource
 
 

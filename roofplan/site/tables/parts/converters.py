@@ -6,7 +6,7 @@ from typing import Literal, Self
 from pydantic import model_validator
 
 from roofplan.site.tables.base import Efficiency, Positive, PositiveCount
-from roofplan.site.tables.prices import Priced
+from roofplan.site.tables.parts.prices import Priced
 from roofplan.site.tables.sources import PartSource
 
 Neutral = Literal["full", "sensing", "none"]

@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from roofplan.costing.discounting import discount_factor
+from roofplan.costing.finance.discounting import discount_factor
 from roofplan.costing.per_design import Amount, summed
 from roofplan.site.frame import Floats
 
