@@ -102,6 +102,11 @@ def decode(data: bytes, place: object) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
 
 
+def is_unicode(data: bytes) -> bool:
+    """If not, `decode` guesses its code page."""
+    return _encoding_of(data) is not None
+
+
 def _encoding_of(data: bytes) -> str | None:
     """The Unicode encoding, if it is one."""
     for mark, encoding in _MARKS:

@@ -46,6 +46,13 @@ def test_saving_keeps_line_ends_permissions_and_a_link_and_leaves_nothing_else(p
     assert {each.name for each in path.parent.iterdir()} == {"site.toml", "link.toml"}
 
 
+def test_a_file_in_an_old_code_page_is_kept_beside_its_saved_form(path):
+    old = "# 屋顶的高度\n".encode("gbk") + FIRST.encode()
+    path.write_bytes(old)
+    edited(path).save()
+    assert (path.read_text(), path.with_stem("site-original").read_bytes()) == (MINE, old)
+
+
 def test_a_save_that_fails_leaves_the_file_and_the_work(path, monkeypatch):
     def full(_):
         raise OSError(28, "No space left on device")

@@ -9,7 +9,7 @@ from dataclasses import asdict, dataclass
 from itertools import count
 from pathlib import Path
 
-from roofplan.readers.text import decode, read_bytes
+from roofplan.readers.text import decode, is_unicode, read_bytes
 from roofplan.site.errors import InputError
 from roofplan.site.limits import MAX_TEXT_BYTES
 
@@ -39,14 +39,16 @@ class SiteOnDisk:
 
     def replace(self, base: str | None, text: str) -> None:
         """Write `text`, all or nothing, if the file still holds `base`. Its line ends and permissions are kept."""
-        uses_crlf = self.path.exists() and b"\r\n" in self._bytes()
+        old = self._bytes() if self.path.exists() else b""
         target = self.path.resolve()
         if target.exists() and not os.access(target, os.W_OK):
             raise InputError(self.path, "the file is read-only.", "Allow it to be written, then save again.")
-        scratch = _written_beside(target, text.replace("\n", "\r\n") if uses_crlf else text)
+        scratch = _written_beside(target, text.replace("\n", "\r\n") if b"\r\n" in old else text)
         try:
             if self.read() != base:
                 raise ChangedOnDisk
+            if not is_unicode(old):  # its letters were a guess, which UTF-8 would make final
+                shutil.copyfile(target, self._free_name("original"))
             if target.exists():
                 shutil.copymode(target, scratch)
             scratch.replace(target)
@@ -56,9 +58,7 @@ class SiteOnDisk:
             scratch.unlink(missing_ok=True)
 
     def save_copy(self, text: str) -> Path:
-        """Under a name that is not yet taken."""
-        names = (self.path.with_stem(f"{self.path.stem}-edited{number or ''}") for number in count())
-        copy = next(name for name in names if not name.exists())
+        copy = self._free_name("edited")
         SiteOnDisk(copy).replace(None, text)
         return copy
 
@@ -80,6 +80,10 @@ class SiteOnDisk:
     def forget_unsaved(self) -> None:
         with suppress(OSError):
             self._unsaved.unlink()
+
+    def _free_name(self, word: str) -> Path:
+        names = (self.path.with_stem(f"{self.path.stem}-{word}{number or ''}") for number in count())
+        return next(name for name in names if not name.exists())
 
     def _bytes(self) -> bytes:
         is_empty = self.path.is_file() and not self.path.stat().st_size
