@@ -179,3 +179,11 @@ def test_a_batch_on_dask_gives_the_same_summary(run):
         assert run(*given, "-o", "dask", "--scheduler", cluster.scheduler_address).exit_code == 0
     run(*given, "-o", "local", "-j", 1)
     assert Path("dask/summary.csv").read_bytes() == Path("local/summary.csv").read_bytes()
+
+
+def test_findings_in_json_have_the_keys_of_a_plans(run):
+    tile = write_las("a.laz", placed(scan()))
+    result = run("survey", tile, "--footprints", write_footprints("a.geojson", {"a": MIDDLE}), *QUICK, "--json")
+    assert {tuple(finding) for finding in json.loads(result.stdout)["findings"]} == {
+        ("code", "severity", "message", "remedy")
+    }

@@ -1,6 +1,5 @@
 """`roofplan survey`: height data to a site file."""
 
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +16,7 @@ from roofplan.site.wording import counted
 from roofplan.steps.survey import HeightSource, survey_files
 from roofplan.survey.site import Survey
 from roofplan.writers.folder import default_folder, staged
+from roofplan.writers.json.notes import finding_entry
 from roofplan.writers.survey.site_file import check_replaceable, site_text
 from roofplan.writers.survey.tables import Table, location_table, neighbour_tables, planes_in
 
@@ -78,7 +78,7 @@ def survey_roofs(
         written = sorted(path.name for path in scratch.iterdir())
     if as_json:
         tables = {"location": location_table(site.survey), "roof": roofs, "neighbour": neighbour_tables(site.survey)}
-        print_json(tables | {"horizon_deg": site.survey.horizon, "findings": list(map(asdict, findings))})
+        print_json(tables | {"horizon_deg": site.survey.horizon, "findings": list(map(finding_entry, findings))})
     else:
         _print_summary(site.survey, name, roofs)
         click.echo(f"Wrote {folder}/: {', '.join(written)}")

@@ -7,12 +7,14 @@ from typing import Any
 
 from roofplan.site.findings import Assumption, Finding, worst_first
 
-_FINDING_KEYS = ("code", "severity", "message", "remedy")
+
+def finding_entry(finding: Finding) -> dict[str, str]:
+    return {"code": finding.code, "severity": finding.severity, "message": finding.message, "remedy": finding.remedy}
 
 
 def notes_sections(findings: Iterable[Finding], assumptions: Iterable[Assumption]) -> dict[str, Any]:
     return {
-        "findings": [{key: getattr(finding, key) for key in _FINDING_KEYS} for finding in worst_first(findings)],
+        "findings": [finding_entry(finding) for finding in worst_first(findings)],
         "assumptions": [asdict(assumption) for assumption in dict.fromkeys(assumptions)],
     }
 
