@@ -2,7 +2,6 @@
 
 import multiprocessing
 import os
-import signal
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Future, ProcessPoolExecutor
@@ -16,6 +15,7 @@ from typing import Any
 from roofplan.editor.draft import Draft
 from roofplan.editor.views.results import results_view
 from roofplan.plan import make_plan
+from roofplan.portfolio.processes import follow_parent
 from roofplan.site.errors import InputError
 from roofplan.site.findings import Progress
 from roofplan.writers.folder import default_folder
@@ -102,16 +102,9 @@ _wanted: Any = None
 def _start(wanted: Any) -> None:
     global _wanted
     _wanted = wanted
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the server ends it
+    follow_parent()
     with suppress(AttributeError, OSError):
         os.nice(_NICENESS)
-    threading.Thread(target=_end_with_the_server, daemon=True).start()
-
-
-def _end_with_the_server() -> None:
-    if server := multiprocessing.parent_process():
-        server.join()
-        os._exit(1)
 
 
 def load_hourly_models() -> None:

@@ -1,9 +1,6 @@
 """Handing chunks of buildings to this process, to local ones or to Dask, and surviving the loss of a worker."""
 
 import multiprocessing
-import os
-import signal
-import threading
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, CancelledError, Executor, Future, ProcessPoolExecutor, wait
@@ -13,7 +10,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from roofplan import __version__
-from roofplan.portfolio.processes import worker_context
+from roofplan.portfolio.processes import follow_parent, worker_context
 from roofplan.portfolio.rows import Outcome, failed
 from roofplan.readers.portfolio import Entry
 from roofplan.site.errors import InputError
@@ -91,7 +88,7 @@ def _stream(pool: Pool, work: Work, chunks: Iterator[Chunk]) -> Generator[list[O
 
 @contextmanager
 def _processes(jobs: int) -> Iterator[Pool]:
-    executor = ProcessPoolExecutor(jobs, worker_context(), initializer=_follow_parent)
+    executor = ProcessPoolExecutor(jobs, worker_context(), initializer=follow_parent)
     try:
         yield Pool(executor, jobs, BrokenProcessPool)
     except BaseException:
@@ -100,18 +97,6 @@ def _processes(jobs: int) -> Iterator[Pool]:
         raise
     finally:
         executor.shutdown(cancel_futures=True)
-
-
-def _follow_parent() -> None:
-    """Leave Ctrl-C to the parent, and end when it does, even if it is killed."""
-
-    def watch() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=watch, daemon=True).start()
 
 
 @contextmanager
