@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -47,10 +48,15 @@ class Page:
         """Points or vectors of the site's frame, with or without heights."""
         points = np.asarray(points_m, float)
         size = points.shape[-1]
-        return points @ np.array([self.sketch.as_typed(axis) for axis in np.eye(size).tolist()])
+        return points @ self._axes[:size, :size]
+
+    @cached_property
+    def _axes(self) -> Floats:
+        """A metre east, north and up, on the page."""
+        return np.array([self.sketch.as_typed(axis) for axis in np.eye(3).tolist()])
 
     def to_site(self, points: ArrayLike) -> Floats:
-        return np.asarray(points, float) @ np.linalg.inv(self.from_site(np.eye(2)))
+        return np.asarray(points, float) @ np.linalg.inv(self._axes[:2, :2])
 
     def listed(self, points_m: ArrayLike) -> list[Any]:
         """The same, short enough to send."""
