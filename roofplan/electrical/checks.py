@@ -37,9 +37,8 @@ def cable_findings(
         if bare:
             name, run = bare[0]
             message = f"{name} needs {run.duty.fuse:,.0f} A, which no fuse or breaker reaches.{_others(bare)}"
-            yield Finding("no-fuse", severity, message, "Raise the voltage, or share the load among smaller units.").at(
-                *places[name]
-            )
+            remedy = "Raise the voltage, or share the load among smaller units."
+            yield Finding("no-fuse", severity, message, remedy).at(*places[name])
 
 
 def thick_string_findings(cables: Sequence[Cable]) -> Iterator[Finding]:

@@ -29,9 +29,8 @@ def route_findings(routers: Sequence[Router]) -> Iterator[Finding]:
     if crossings := [point for router in routers for point in router.crossings]:
         x, y = crossings[0]
         message = f"There is no clear way for some cables: they cross an obstacle or an edge near [{x:.1f}, {y:.1f}]."
-        yield Finding("route-blocked", "warning", message, "Bridge it on site, or move electrical.equipment.").at(
-            (float(x), float(y))
-        )
+        remedy = "Bridge it on site, or move electrical.equipment."
+        yield Finding("route-blocked", "warning", message, remedy).at((float(x), float(y)))
 
 
 def code_findings(site: Site) -> Iterator[Finding]:

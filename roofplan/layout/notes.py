@@ -53,9 +53,8 @@ def overlap_findings(surface: Surface, covers: Sequence[Surface | Solid]) -> Ite
             None in (cover.roof.height, surface.roof.height) or _is_level_with(cover, surface)
         ):
             message = f"Roof '{cover.name}' overlaps roof '{surface.name}', and was taken to be the upper one."
-            yield Finding("roofs-overlap", "warning", message, "Give each its own height, or leave one out.").at(
-                surface.name
-            )
+            remedy = "Give each its own height, or leave one out."
+            yield Finding("roofs-overlap", "warning", message, remedy).at(surface.name)
 
 
 def _is_level_with(one: Surface, other: Surface) -> bool:
@@ -139,9 +138,8 @@ def _empty_roofs(layout: Layout, surfaces: Sequence[Surface]) -> Iterator[Findin
         remedy = "plan.json says why."
         if shaded:
             remedy += f" Shade empties '{shaded[0].name}'. {_shade_remedy(shaded[0])}"
-        yield Finding("roof-empty", "info", f"{len(empty)} roofs can take no modules: {names}.", remedy).at(
-            *(roof.name for roof, _ in empty)
-        )
+        message = f"{len(empty)} roofs can take no modules: {names}."
+        yield Finding("roof-empty", "info", message, remedy).at(*(roof.name for roof, _ in empty))
 
 
 def _is_emptied_by_shade(roof: RoofLayout) -> bool:

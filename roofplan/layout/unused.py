@@ -103,9 +103,8 @@ def _off_the_roof(roof: Roof) -> Iterator[Finding]:
         if not outline_of(obstacle).dwithin(outline, obstacle.clearance):
             name = obstacle.name or f"{obstacle.kind} {number}"
             message = f"Obstacle '{name}' {where}."
-            yield Finding("off-the-roof", "warning", message, "Check its coordinates, or make it a [[neighbour]].").at(
-                spot_in(outline_of(obstacle))
-            )
+            remedy = "Check its coordinates, or make it a [[neighbour]]."
+            yield Finding("off-the-roof", "warning", message, remedy).at(spot_in(outline_of(obstacle)))
     things: list[tuple[str, BaseGeometry, float]] = []
     things += [(f"The row pinned at ({x:g}, {y:g})", shapely.Point(x, y), 0.0) for x, y in roof.pin_rows]
     things += [(f"Keep-out {number}", outline_of(zone), 0.0) for number, zone in enumerate(roof.keep_out, 1)]

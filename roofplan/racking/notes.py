@@ -134,9 +134,8 @@ def _misfits(plane: PlaneRacking) -> Iterator[Finding]:
     has_ample_stock = _stands_anywhere(plane) and is_always_spliced_soundly(plane.limits, plane.longest_piece)
     if not (has_ample_stock or all(rails.is_spliced_soundly for rails in plane.layers)):
         message = f"On roof '{roof.name}', the longest stock is too short to reach from one support past the next."
-        yield Finding("stock-too-short", "error", message, "Give a longer racking.stock, or a shorter span.").at(
-            roof.name
-        )
+        remedy = "Give a longer racking.stock, or a shorter span."
+        yield Finding("stock-too-short", "error", message, remedy).at(roof.name)
     if roof.rack.gap < MID_CLAMP_GAPS_M[0] and len(plane.layers[0].clamps["mid"]):
         message = f"A gap of {1000 * roof.rack.gap:.0f} mm between modules leaves no room for a mid clamp."
         yield Finding("no-room-for-clamps", "warning", message, "Set layout.gap to the clamp's width.")

@@ -25,9 +25,8 @@ def stringing_findings(
             'If the fire authority accepts a covered conduit there, set layout.cross_paths = "where-needed". If not, '
             "choose a count of modules that makes whole strings on each plane."
         )
-        yield Finding(
-            "conduit-crosses-path", "warning", _crossing_text(barred, " from one plane to the next"), remedy
-        ).at(*barred)
+        message = _crossing_text(barred, " from one plane to the next")
+        yield Finding("conduit-crosses-path", "warning", message, remedy).at(*barred)
     allowed = [name for name in between_planes if name not in barred]
     if crossing := list(dict.fromkeys([*_crossing_paths(layout, strings), *allowed])):
         remedy = 'Cover the cable, or set layout.cross_paths = "never".'

@@ -100,15 +100,11 @@ def _way_to_edge(
         to_a_step = to_a_step or in_plan
     if to_a_step:
         message = f"The path from '{solid.name}' on roof '{home.name}' meets a step in height before the outer edge."
-        return to_a_step, [
-            Finding("path-step", "warning", message, "Provide a ladder there, or draw a walkway.").at(
-                spot_in(to_a_step)
-            )
-        ]
+        remedy = "Provide a ladder there, or draw a walkway."
+        return to_a_step, [Finding("path-step", "warning", message, remedy).at(spot_in(to_a_step))]
     message = f"No straight path from '{solid.name}' to the edge of roof '{home.name}' is clear."
-    return frame.to_plan(lines[0]), [
-        Finding("path-blocked", "warning", message, "Draw one as a walkway.").at(spot_in(solid.outline))
-    ]
+    remedy = "Draw one as a walkway."
+    return frame.to_plan(lines[0]), [Finding("path-blocked", "warning", message, remedy).at(spot_in(solid.outline))]
 
 
 # A distance that starts on another plane is not true in this plane's frame. It is measured as seen from above

@@ -97,11 +97,8 @@ def height_findings(surface: Surface, rack: Rack) -> list[Finding]:
         f"{'flat' if surface.is_flat else 'pitched'} roof."
     )
     lower = "the tilt or the standoff" if rack.rise else "the standoff"
-    return [
-        Finding("above-permitted-height", "warning", message, f"Lower {lower}, or seek planning permission.").at(
-            surface.name
-        )
-    ]
+    remedy = f"Lower {lower}, or seek planning permission."
+    return [Finding("above-permitted-height", "warning", message, remedy).at(surface.name)]
 
 
 def edge_access(surface: Surface) -> EdgeAccess | None:

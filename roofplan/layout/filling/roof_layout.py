@@ -198,11 +198,8 @@ def _blocked_paths(surface: Surface, filling: Filling, shared: SharedPaths | Non
         return []
     others = f" and {len(blocking) - 1} more" if len(blocking) > 1 else ""
     message = f"A straight walkway across roof '{surface.name}' cannot miss '{blocking[0].name}'{others}."
-    return [
-        Finding("path-blocked", "warning", message, "Draw a way round as a [[roof.walkway]].").at(
-            spot_in(blocking[0].outline)
-        )
-    ]
+    remedy = "Draw a way round as a [[roof.walkway]]."
+    return [Finding("path-blocked", "warning", message, remedy).at(spot_in(blocking[0].outline))]
 
 
 def _idle_pins(surface: Surface, filling: Filling) -> list[Finding]:

@@ -35,9 +35,8 @@ def _ridge_off_the_walls(site: Site, planes: Sequence[Surface], stated: float) -
     if abs(turn) > (_TYPED_SLACK_DEG if is_square else _SURVEYED_SLACK_DEG):
         name = planes[0].roof.name
         message = f"The ridge of roof '{name}' follows its walls, at {built:.0f}°, not ridge_azimuth = {stated:g}."
-        yield Finding("ridge-off-the-walls", "warning", message, _remedy(site, turn, is_square, "ridge_azimuth")).at(
-            planes[0].name
-        )
+        remedy = _remedy(site, turn, is_square, "ridge_azimuth")
+        yield Finding("ridge-off-the-walls", "warning", message, remedy).at(planes[0].name)
 
 
 def _facing_off_the_walls(site: Site, surface: Surface, stated: float) -> Iterator[Finding]:

@@ -38,9 +38,8 @@ def path_findings(layout: Layout, candidates: Candidates, lengths: StringLengths
         f'Set layout.cross_paths = "where-needed" for {layout.module_count + more:,}, if the fire authority accepts '
         "a covered cable there. Or choose a device that takes other string lengths."
     )
-    yield Finding("paths-cost-modules", "warning", message, remedy).at(
-        *(roof.name for roof in layout.roofs if _is_parted(roof) and roof.unstrung)
-    )
+    parted = [roof.name for roof in layout.roofs if _is_parted(roof) and roof.unstrung]
+    yield Finding("paths-cost-modules", "warning", message, remedy).at(*parted)
 
 
 def _is_parted(roof: RoofLayout) -> bool:
