@@ -2,7 +2,9 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import Any
 
+import numpy as np
 import shapely
 from shapely import Polygon
 from shapely.geometry.base import BaseGeometry
@@ -62,6 +64,17 @@ def without_holes(polygon: Polygon) -> list[Polygon]:
     cuts = sorted({west - 1, east + 1, *(Polygon(hole).representative_point().x for hole in polygon.interiors)})
     strips = [shapely.box(left, south - 1, right, north + 1) for left, right in pairwise(cuts)]
     return [Polygon(piece.exterior) for strip in strips for piece in polygons_in(polygon.intersection(strip))]
+
+
+def without_seams(shapes: Any, width: float) -> BaseGeometry:
+    """The shapes as one, with the cracks between them closed up to that width."""
+    return offset(shapely.union_all(offset(shapes, width / 2)), -width / 2)
+
+
+def offset(shapes: Any, distance: float) -> Any:
+    """Grown or shrunk with corners kept sharp, which can knot an outline that has a spike."""
+    with np.errstate(all="ignore"):
+        return shapely.make_valid(shapely.buffer(shapes, distance, join_style="mitre"))
 
 
 def corners(ring: shapely.LinearRing) -> tuple[tuple[float, float], ...]:

@@ -27,3 +27,42 @@ def test_a_sequence_with_a_crs_and_no_semantics(tmp_path):
     line = {"type": "CityJSONFeature", "CityObjects": model["CityObjects"], "vertices": model["vertices"]}
     site = read(written(tmp_path / "town.city.jsonl", f"{json.dumps(header)}\n{json.dumps(line)}\n"))
     assert (areas(site), site.latitude) == (approx([40, 40], rel=1e-3), approx(52.155, abs=0.001))
+
+
+def town(folder, **buildings):
+    """A file of buildings, each a list of faces as corners in metres."""
+    vertices, objects = [], {}
+    for name, faces in buildings.items():
+        boundaries = []
+        for face in faces:
+            boundaries.append([list(range(len(vertices), len(vertices) + len(face)))])
+            vertices += face
+        geometry = {"type": "MultiSurface", "lod": "2", "boundaries": boundaries}
+        objects[name] = {"type": "Building", "geometry": [geometry]}
+    model = {"type": "CityJSON", "version": "2.0", "CityObjects": objects, "vertices": vertices}
+    return written(folder / "town.json", json.dumps(model))
+
+
+def slope(west, east, *, south=0, north=4, eaves=3):
+    """A face that rises 3 in 4 to the north, from `eaves` at y = 0."""
+    return [[x, y, eaves + 0.75 * y] for x, y in [(west, south), (east, south), (east, north), (west, north)]]
+
+
+@pytest.mark.parametrize(
+    ("second", "expected"),
+    [
+        (slope(6, 10), [40]),
+        (slope(6.002, 10, south=1), [36]),  # with a crack from rounding
+        (slope(6, 10, eaves=3.2), [24, 16]),  # a step
+        (slope(6, 10, south=4, north=8), [24, 16]),  # only a corner is shared
+        (slope(7, 10), [24, 12]),
+    ],
+)
+def test_faces_of_one_plane_are_one_roof_if_they_share_an_edge(tmp_path, second, expected):
+    site = read(town(tmp_path, house=[slope(0, 6), second]))
+    assert areas(site) == approx(expected, abs=0.01)
+    assert {(roof.slope, roof.facing) for roof in site.roof} == {(36.87, 180)}
+
+
+def test_the_houses_of_a_terrace_keep_their_own_roofs(tmp_path):
+    assert areas(read(town(tmp_path, first=[slope(0, 6)], second=[slope(6, 10)]))) == [24, 16]

@@ -4,13 +4,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import shapely
 from shapely import Polygon
 
-from roofplan.readers.outlines.repair import polygons_in
+from roofplan.readers.outlines.repair import offset, polygons_in, without_seams
 from roofplan.site.frame import Floats
 
 WALL_DEG = 78
@@ -162,15 +161,8 @@ def _united(facets: list[Facet]) -> list[Polygon]:
     if is_face.any() and not is_face.all():
         is_hole = ~is_face & shapely.contains_properly(shapely.union_all(shapes[is_face]), shapes)
     is_hole[shapely.STRtree(shapes).query(shapes, "contains_properly")[1]] = True
-    grown = shapely.union_all(_offset(shapes[~is_hole], _SEAM_M / 2))
-    whole = _offset(grown, -_SEAM_M / 2).difference(shapely.union_all(shapes[is_hole]))
+    whole = without_seams(shapes[~is_hole], _SEAM_M).difference(shapely.union_all(shapes[is_hole]))
     return polygons_in(whole.simplify(_HAIRLINE_M))
-
-
-def _offset(shapes: Any, distance: float) -> Any:
-    """Grown or shrunk with corners kept sharp, which can knot an outline that has a spike."""
-    with np.errstate(all="ignore"):
-        return shapely.make_valid(shapely.buffer(shapes, distance, join_style="mitre"))
 
 
 def seen_from_above(planes: Sequence[Facet]) -> list[Facet]:
@@ -185,7 +177,7 @@ def seen_from_above(planes: Sequence[Facet]) -> list[Facet]:
             continue
         left = plane.plan.difference(shapely.union_all(covers))
         # Where two edges all but coincide, a hair of the lower plane is left.
-        left = _offset(_offset(left, -_HAIRLINE_M), _HAIRLINE_M)
+        left = offset(offset(left, -_HAIRLINE_M), _HAIRLINE_M)
         seen += [replace(plane, plan=plan) for plan in polygons_in(left.simplify(_HAIRLINE_M))]
     return seen
 
