@@ -43,6 +43,10 @@ class _Group:
     def polygons(self) -> list[Polygon]:
         return [plane.polygon for plane in self.planes] or [Polygon(self.entry.outline, self.entry.holes)]
 
+    @property
+    def measured(self) -> list[str]:
+        return [self.names[index] for index, plane in enumerate(self.planes) if plane.is_measured]
+
 
 def resolve_roofs(
     site: Site, *, longitude: float | None = None, library: Library | None = None, excerpt: OutlineFile | None = None
@@ -82,6 +86,7 @@ def resolve_roofs(
         geo=geo,
         drawing=find_drawing_frame(site, sources, geo),
         entries=tuple(group.number - 1 for group in groups for _ in group.names),
+        measured=frozenset(name for group in groups for name in group.measured),
         inputs=tuple(dict.fromkeys([*site.origin.inputs, *files])),
         findings=(*site.origin.findings, *notes.findings()),
     )

@@ -64,6 +64,8 @@ class Origin:
     findings: tuple[Finding, ...] = ()
     entries: tuple[int, ...] = ()
     """For each roof, the index of the `[[roof]]` that gave it. One that names a file may give many."""
+    measured: frozenset[str] = frozenset()
+    """The names of the roofs whose facing was worked out from the heights of their corners."""
     picture: PlacedPicture | None = None
     """The background, if there is one and it could be placed."""
 

@@ -22,7 +22,7 @@ def roof_findings(site: Site, surfaces: Sequence[Surface]) -> Iterator[Finding]:
         largest = max(planes, key=lambda surface: surface.area)
         if roof.shape == "gable" and roof.ridge_azimuth is not None:
             yield from _ridge_off_the_walls(site, planes, roof.ridge_azimuth)
-        elif roof.facing is not None and roof.shape not in ("gable", "hip") and not (largest.is_flat or roof.survey):
+        elif roof.facing is not None and roof.shape not in ("gable", "hip") and not largest.is_flat:
             yield from _facing_off_the_walls(site, largest, roof.facing)
         yield from _structure(planes)
 
@@ -41,7 +41,7 @@ def _ridge_off_the_walls(site: Site, planes: Sequence[Surface], stated: float) -
 
 def _facing_off_the_walls(site: Site, surface: Surface, stated: float) -> Iterator[Finding]:
     """A common slip: the outline is drawn square to the page, and the facing taken from the compass."""
-    if surface.roof.survey:  # its facing and its outline were measured together
+    if surface.roof.survey or surface.roof.name in site.origin.measured:  # facing and outline were measured together
         return
     edges = Edges.of(surface)
     walls = edges.plan[edges.kinds != "dormer"]

@@ -50,6 +50,8 @@ class FilePlane:
     keys: dict[str, Any] = field(default_factory=dict)
     altitude: float | None = None
     """Of its lowest point, on the file's datum."""
+    is_measured: bool = False
+    """Whether its facing comes from the heights of its corners."""
 
 
 def read_planes(selection: Selection, entry: Roof, geo: GeoFrame | None, notes: ReadingNotes) -> list[FilePlane]:
@@ -155,6 +157,7 @@ class _PlaneReader:
             plane.keys["facing"] = facing
         elif shell is not None and (measured := self._measured(shell)):
             plane.keys["facing"] = measured["facing"]
+            plane.is_measured = True
         elif 0 < plane.keys.get("slope", 0) < _DRAINAGE_FALL_DEG:
             del plane.keys["slope"]
             self._say("slope-assumed", f"taken as flat: the slope is under {_DRAINAGE_FALL_DEG}° and has no facing.")

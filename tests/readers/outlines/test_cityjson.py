@@ -3,6 +3,7 @@ import json
 import pytest
 from pytest import approx
 
+from roofplan import lay_out, load_site
 from tests.readers.outlines.samples import (
     areas,
     city_model,
@@ -66,3 +67,10 @@ def test_faces_of_one_plane_are_one_roof_if_they_share_an_edge(tmp_path, second,
 
 def test_the_houses_of_a_terrace_keep_their_own_roofs(tmp_path):
     assert areas(read(town(tmp_path, first=[slope(0, 6)], second=[slope(6, 10)]))) == [24, 16]
+
+
+@pytest.mark.parametrize(("typed", "warned"), [({}, False), ({"roof.facing": 180}, True)])
+def test_a_measured_facing_is_not_doubted_for_want_of_a_level_edge(tmp_path, typed, warned):
+    diamond = [[x, y, 3 + 0.75 * y] for x, y in [(4, 0), (8, 4), (4, 8), (0, 4)]]
+    layout = lay_out(load_site(town(tmp_path, house=[diamond]), {"location.latitude": 48, **typed}))
+    assert ("no-level-edge" in [finding.code for finding in layout.findings]) == warned
