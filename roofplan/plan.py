@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal
@@ -37,29 +39,40 @@ def run(
     site: Site, last: LastStep, *, hours: bool = True, remedies: bool = True, progress: Progress = no_progress
 ) -> Plan:
     """The steps up to `last`. `hours` asks for the hourly year, and `remedies` for what would make a target fit."""
+    ahead: AbstractContextManager[object] = nullcontext()
     if last == "money" and hours and site.weather:
         from roofplan.energy.first_run import compiling_ahead
         from roofplan.steps.hours import compiled_models
 
-        with compiling_ahead(progress, compiled_models(site)):
-            return _steps(site, last, hours=hours, remedies=remedies, progress=progress)
-    return _steps(site, last, hours=hours, remedies=remedies, progress=progress)
+        ahead = compiling_ahead(progress, compiled_models(site))
+    with ahead:
+        *_, plan = step_by_step(site, last, hours=hours, remedies=remedies, progress=progress)
+    return plan
 
 
-def _steps(site: Site, last: LastStep, *, hours: bool, remedies: bool, progress: Progress) -> Plan:
+def step_by_step(
+    site: Site, last: LastStep, *, hours: bool = True, remedies: bool = True, progress: Progress = no_progress
+) -> Iterator[Plan]:
+    """The plan so far, after each step of `run`, for a caller who takes many sites through the steps together."""
     topology = topology_of(site)
     weather = SiteWeather(site)
 
     placer = ArrayPlacer(site, topology, weather, progress, always_lay_out=last == "layout")
+    plan = Plan(site)
+    for _ in placer.packing_steps():
+        yield plan
     array = placer.place()
+    yield plan
     plan = Plan(site, layout=array.layout, racking=mount(site, array.layout), notes=(topology, array))
+    yield plan
     if array.layout:
         feasibility = assess(
             site, array.layout, array.asked, array.lengths, seek_remedies=remedies, sky=placer.sky, progress=progress
         )
         plan = replace(plan, feasibility=feasibility)
     if last == "layout":
-        return replace(plan, notes=(*plan.notes, _verdict_on_system(placer, array)))
+        yield replace(plan, notes=(*plan.notes, _verdict_on_system(placer, array)))
+        return
 
     # A layout does without these, and without scipy, which they load.
     from roofplan.costing.bill.materials import bill_of_materials
@@ -69,13 +82,14 @@ def _steps(site: Site, last: LastStep, *, hours: bool, remedies: bool, progress:
     system = with_wiring(site, replace(_system_for(placer, array), racking=plan.racking), progress)
     plan = replace(plan, system=system, notes=(*plan.notes, Notes(weather.doubts)))
     if last == "system":
-        return replace(plan, bill=bill_of_materials(site, system))
+        yield replace(plan, bill=bill_of_materials(site, system))
+        return
 
     if hours:
         production, simulation = hourly_year(site, system, weather, progress)
         year = weather.year if production or simulation else None
         plan = replace(plan, weather=year, production=production, simulation=simulation)
-    return priced(plan, site)
+    yield priced(plan, site)
 
 
 def priced(plan: Plan, site: Site) -> Plan:

@@ -2,7 +2,7 @@
 
 import math
 import tempfile
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal, TypeVar
@@ -10,7 +10,7 @@ from typing import Any, Literal, TypeVar
 import shapely
 
 from roofplan.layout.shapes import footprint_of
-from roofplan.plan import Plan, run
+from roofplan.plan import Plan, run, step_by_step
 from roofplan.readers.buildings import Building
 from roofplan.readers.portfolio import BuildingSettings, Entry, FolderSettings
 from roofplan.site.errors import InputError, RoofplanError
@@ -77,14 +77,17 @@ def work(task: Task, chunk: Sequence[tuple[int, Entry]]) -> list[Outcome]:
         return results
 
     sites = for_each(lambda number: _with_target(task.settings.site(entries[number]), task, entries[number]))
-    plans = for_each(lambda number: _plan(sites[number], task))
+    pipelines = for_each(lambda number: _pipeline(sites[number], task))
+    plans: dict[int, Plan] = {}
+    while further := {n: plan for n, plan in for_each(lambda n: next(pipelines[n], None)).items() if plan}:
+        plans |= further
     outcomes |= for_each(lambda number: _outcome(number, entries[number], plans.pop(number), task))
     return [outcomes[number] for number in entries]
 
 
-def _plan(site: Site, task: Task) -> Plan:
+def _pipeline(site: Site, task: Task) -> Iterator[Plan]:
     whole = site.weather or site.cost or not site.roof or not task.kinds <= {"json", "dxf", "png"}
-    return run(site, "money" if whole else "layout", remedies=False)
+    return iter([run(site, "money", remedies=False)]) if whole else step_by_step(site, "layout", remedies=False)
 
 
 def _outcome(number: int, entry: Entry, plan: Plan, task: Task) -> Outcome:

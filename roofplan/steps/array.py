@@ -1,5 +1,6 @@
 """How many modules there are, and where: what the load needs at the facings that they get, in whole strings."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, partial
 
@@ -52,6 +53,12 @@ class ArrayPlacer:
     progress: Progress
     always_lay_out: bool = field(default=False, kw_only=True)
     """Whether a layout is wanted even of no modules. A site with no roof is then an error."""
+
+    def packing_steps(self) -> Iterator[object]:
+        """What `place` starts with where it is sure to lay out, a step at a time: the planes, then their positions."""
+        if self.always_lay_out:
+            yield self._packing
+            yield self._packing.candidates
 
     def place(self) -> PlacedArray:
         """The count that the site states, else what its load needs, else all that fit."""
