@@ -25,7 +25,7 @@ _BLOCKING = "add blocking there, and say so with blocking = true under [roof.fra
 def racking_findings(layout: Layout, planes: Sequence[PlaneRacking]) -> Iterator[Finding]:
     yield from _points_off_the_roof(layout)
     for plane in planes:
-        if not _stands_anywhere(plane):
+        if not stands_anywhere(plane):
             yield from _strays(plane)
         yield from _zones_without_figures(plane)
         yield from _misfits(plane)
@@ -65,7 +65,7 @@ def _framing_used(plane: PlaneRacking) -> dict[str, str]:
     return used
 
 
-def _stands_anywhere(plane: PlaneRacking) -> bool:
+def stands_anywhere(plane: PlaneRacking) -> bool:
     """Whether it is one layer of rails, whose supports have no member to meet and no obstacle to miss."""
     return plane.members is None and not is_structure(plane.roof)
 
@@ -131,7 +131,7 @@ def _zones_without_figures(plane: PlaneRacking) -> Iterator[Finding]:
 
 def _misfits(plane: PlaneRacking) -> Iterator[Finding]:
     roof = plane.roof
-    has_ample_stock = _stands_anywhere(plane) and is_always_spliced_soundly(plane.limits, plane.longest_piece)
+    has_ample_stock = stands_anywhere(plane) and is_always_spliced_soundly(plane.limits, plane.longest_piece)
     if not (has_ample_stock or all(rails.is_spliced_soundly for rails in plane.layers)):
         message = f"On roof '{roof.name}', the longest stock is too short to reach from one support past the next."
         remedy = "Give a longer racking.stock, or a shorter span."

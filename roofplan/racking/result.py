@@ -2,8 +2,8 @@
 
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
 from itertools import pairwise
 from typing import Literal
 
@@ -142,6 +142,9 @@ class PlaneRacking:
     @cached_property
     def _substructure(self) -> Substructure:
         return self.lay()
+
+    def with_laid(self, substructure: Substructure) -> "PlaneRacking":
+        return replace(self, lay=partial(replace, substructure))
 
     @property
     def layers(self) -> tuple[Rails, ...]:
