@@ -2,13 +2,18 @@ import multiprocessing
 import os
 import threading
 import time
+from dataclasses import replace
 
 import pytest
+from PIL import Image
 
 from roofplan import cores
 from roofplan.plan import run
-from roofplan.writers import second_core
+from roofplan.racking.mount import mount
+from roofplan.writers import outputs, second_core
+from roofplan.writers.drawing.sheets import layout as layout_sheets
 from roofplan.writers.dxf import write_dxf
+from roofplan.writers.pdf import write_pdf
 from roofplan.writers.second_core import can_share, meanwhile
 from tests.support import make_site, rectangle
 
@@ -98,19 +103,50 @@ def test_only_a_lone_process_on_linux_with_a_core_to_spare_forks(target, value, 
     assert answers == (True, False)
 
 
-def test_detail_sheets_from_a_second_core_make_the_same_drawing(shared, tmp_path, monkeypatch):
+def three_houses(**tables):
     houses = [{"shape": "gable", "slope": 30, "outline": rectangle(9, 7, x=150 * number)} for number in range(3)]
-    plan = run(make_site(roof=houses), "layout")
-    write_dxf(plan, tmp_path / "alone.dxf")
+    return run(make_site(roof=houses, **tables), "layout")
+
+
+def share_every_loop(monkeypatch):
+    """The second core then does all but each loop's first item. Returns a list of what it sends."""
     messages, sent = cores.Copy.messages, []
 
     def awaited(copy, wait):
-        sent.extend(messages(copy, wait=True))
-        return sent
+        sent.extend(new := list(messages(copy, wait=True)))
+        return new
 
     monkeypatch.setattr(cores, "can_share", lambda: True)
     monkeypatch.setattr(cores, "_is_worth_sharing", lambda *_: True)
     monkeypatch.setattr(cores.Copy, "messages", awaited)
+    return sent
+
+
+def test_rails_and_detail_sheets_from_a_second_core_make_the_same_drawing(shared, tmp_path, monkeypatch):
+    plan = three_houses()
+    write_dxf(plan, tmp_path / "alone.dxf")
+    sent = share_every_loop(monkeypatch)
+    plan = replace(plan, racking=mount(plan.site, plan.layout))
     write_dxf(plan, tmp_path / "shared.dxf")
-    assert len(sent) == 2
+    assert len(sent) == 5 + 2  # of six planes and three details
     assert (tmp_path / "shared.dxf").read_bytes() == (tmp_path / "alone.dxf").read_bytes()
+
+
+def test_a_detail_sheet_over_a_picture_is_not_drawn_again(shared, tmp_path, monkeypatch):
+    Image.new("RGB", (80, 10), "green").save(tmp_path / "a.png")
+    plan = three_houses(background={"file": str(tmp_path / "a.png"), "pixel_size": 4, "top_left": [-5, 20]})
+    write_pdf(plan, tmp_path / "alone.pdf")
+    share_every_loop(monkeypatch)
+    underlay_of, drawn_here = layout_sheets.underlay_of, []
+    monkeypatch.setattr(layout_sheets, "underlay_of", lambda *given: drawn_here.append(1) or underlay_of(*given))
+    write_pdf(plan, tmp_path / "shared.pdf")
+    assert len(drawn_here) == 2  # the whole site, and the first detail
+    assert (tmp_path / "shared.pdf").read_bytes() == (tmp_path / "alone.pdf").read_bytes()
+
+
+def test_a_site_of_many_planes_gets_the_same_files(shared, tmp_path, monkeypatch):
+    plan, kinds = three_houses(), ("dxf", "json", "png")
+    names = outputs.write_plan(plan, tmp_path / "few", only=kinds)
+    monkeypatch.setattr(outputs, "_MANY_PLANES", 1)
+    assert outputs.write_plan(plan, tmp_path / "many", only=kinds) == ["layout.dxf", "layout.png", "plan.json"]
+    assert all((tmp_path / "few" / name).read_bytes() == (tmp_path / "many" / name).read_bytes() for name in names)

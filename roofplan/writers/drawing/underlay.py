@@ -52,7 +52,7 @@ def underlay_of(geometry: PlanGeometry, view: View, *, also: Sequence[View] = ()
     image = _smoothed(image, longest_px // _MOST_DOTS_TO_A_PIXEL)
     raster = Raster(_jpeg(image, fade), image.size, corners)
     credit = _caption(f"Background: {picture.credit}", view, pens.NOTE) if picture.credit.strip() else []
-    return Underlay(_see_through(geometry.roof_lines), raster, credit)
+    return Underlay(see_through(geometry.roof_lines), raster, credit)
 
 
 def _window(picture: PlacedPicture, views: Sequence[View]) -> tuple[int, int, int, int] | None:
@@ -77,7 +77,7 @@ def _jpeg(image: Image.Image, fade: float) -> bytes:
     return file.getvalue()
 
 
-def _see_through(roof_lines: list[Lines]) -> list[Lines]:
+def see_through(roof_lines: list[Lines]) -> list[Lines]:
     kept = (lines for lines in roof_lines if lines.pen != pens.ROOF_SURFACE)
     return [replace(lines, pen=pens.OVER_A_PICTURE.get(lines.pen, lines.pen)) for lines in kept]
 

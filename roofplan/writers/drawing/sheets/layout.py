@@ -20,7 +20,7 @@ from roofplan.writers.drawing.plan_geometry import PlanGeometry
 from roofplan.writers.drawing.shapes import Box
 from roofplan.writers.drawing.sheets.frame import Panel, drawing_area, paper_size
 from roofplan.writers.drawing.sheets.row_schedule import schedule_sheets
-from roofplan.writers.drawing.underlay import underlay_of
+from roofplan.writers.drawing.underlay import see_through, underlay_of
 from roofplan.writers.drawing.views import Sheet, View, fitted, letter_height, tiles
 
 _LEAST_MODULE_MM = 3.5
@@ -94,8 +94,9 @@ def _detail_sheets(geometry: PlanGeometry, views: Sequence[View]) -> Iterator[Sh
 
     with met_halfway(lambda index: replace(sheet(index), geometry=()), range(len(views))) as sent:
         for index, bare in enumerate(sent):
-            if bare and not bare.background:
-                yield replace(bare, geometry=_model_space(geometry, geometry.roof_lines))
+            if bare:
+                roof_lines = see_through(geometry.roof_lines) if bare.background else geometry.roof_lines
+                yield replace(bare, geometry=_model_space(geometry, roof_lines))
             else:
                 yield sheet(index)
 
