@@ -81,7 +81,7 @@ def module_text(layout: Layout, units: Units) -> str:
 
 
 def roof_area_text(layout: Layout, units: Units) -> str:
-    planes = f" in {len(layout.roofs)} planes" if len(layout.roofs) > 1 else ""
+    planes = f" in {len(layout.roofs):,} planes" if len(layout.roofs) > 1 else ""
     return area_text(sum(roof.area for roof in layout.roofs), units) + planes
 
 

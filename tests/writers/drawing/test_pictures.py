@@ -10,12 +10,14 @@ from matplotlib.image import imread
 
 from roofplan.writers.drawing.backends.canvas import image_of
 from roofplan.writers.drawing.marks import CENTRE, Text
+from roofplan.writers.drawing.plan_geometry import PlanGeometry
+from roofplan.writers.drawing.sheets.picture import titled_picture
 from roofplan.writers.drawing.views import Sheet
 from roofplan.writers.outputs import write_plan
 from roofplan.writers.pdf import write_pdf
 from roofplan.writers.picture import write_picture
-from tests.support import ROOT, rectangle
-from tests.writers.drawing.cases import AWKWARD, snug_plan
+from tests.support import ROOT, make_site, rectangle
+from tests.writers.drawing.cases import AWKWARD, laid_out, snug_plan
 
 KINDS = ("dxf", "png", "pdf", "html")
 needs_poppler = pytest.mark.skipif(not shutil.which("pdftoppm"), reason="Poppler is not installed")
@@ -96,3 +98,11 @@ def test_another_process_on_one_core_writes_the_same_bytes(wired, folder, tmp_pa
     subprocess.run(command, input=pickle.dumps(wired.site), env=environment, cwd=ROOT, check=True)
     same = {file.name: file.read_bytes() == (tmp_path / "again" / file.name).read_bytes() for file in folder.iterdir()}
     assert same == dict.fromkeys(["layout.dxf", "layout.png", "drawings.pdf", "report.html"], True)
+
+
+@pytest.mark.parametrize(("apart_m", "width_mm"), [(20, 0.5), (2090, 0.07)])
+def test_a_towns_roof_edges_are_thinned(apart_m, width_mm):
+    # 2,100 m across 210 mm of paper, on which 0.7 m is 0.07 mm.
+    plan = laid_out(make_site(roof=[{"outline": rectangle(10, 8, x=x)} for x in (0, apart_m)]))
+    edges = [lines for lines in titled_picture(PlanGeometry.of(plan)).geometry if lines.pen.legend == "Roof edge"]
+    assert [lines.pen.width for lines in edges] == [pytest.approx(width_mm)]

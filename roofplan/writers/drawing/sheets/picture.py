@@ -24,6 +24,7 @@ _WIDTH_MM = 254.0
 _EDGE_MM = 9.0
 _FOOTER_MM = 24.0
 _SURROUND_MM = 13.0
+_WIDEST_LINE_M = 0.7  # on the ground: on a town's scale, the roofs' edges would hide their modules
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +49,7 @@ def picture_of(geometry: PlanGeometry) -> Picture:
     box = Box(_EDGE_MM, bottom, _WIDTH_MM - _EDGE_MM, bottom + max(size[1] * zoom, 20) + 2 * _SURROUND_MM)
     view = View(box, centre, Scale(1000 / zoom, ""))
     module = replace(pens.DARK_MODULE, width=min(0.2, 0.06 * zoom * geometry.layout.module.width))
-    underlay = underlay_of(geometry, view)
+    underlay = _with_lines_up_to(_WIDEST_LINE_M * zoom, underlay_of(geometry, view))
     marks = [*_annotation(geometry, view), *underlay.caption]
     if light:
         module = replace(module, width=module.width * 0.6, legend="")
@@ -57,6 +58,14 @@ def picture_of(geometry: PlanGeometry) -> Picture:
     if light:
         marks += light.legend(_EDGE_MM, _FOOTER_MM)
     return Picture(view, module, marks, underlay, light)
+
+
+def _with_lines_up_to(width_mm: float, underlay: Underlay) -> Underlay:
+    thinned = [
+        replace(lines, pen=replace(lines.pen, width=width_mm)) if lines.pen.width > width_mm else lines
+        for lines in underlay.roof_lines
+    ]
+    return replace(underlay, roof_lines=thinned)
 
 
 def titled_picture(geometry: PlanGeometry) -> Sheet:
