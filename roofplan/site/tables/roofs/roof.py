@@ -102,15 +102,17 @@ class Obstacle(Shape):
 class Neighbour(Shape):
     """A tree, a building or a higher part of this one, which casts shade on the roofs."""
 
-    height: Length
-    """The height of its top, on the same datum as the roofs' `height`."""
+    height: Length = 0
+    """The height of its top, on the same datum as the roofs' `height`. Required, unless its file gives heights."""
     slope: Slope = 0
     """Of its top, for a pitched roof next door. `height` is then that of its highest corner."""
     facing: Azimuth | None = None
     """The downhill azimuth of a sloping top."""
 
     @model_validator(mode="after")
-    def _faces_somewhere(self) -> Self:
+    def _has_a_top(self) -> Self:
+        if "height" not in self.model_fields_set and not (self.file or self.layer):
+            raise ValueError("a neighbour needs a height. Give that of its top, as in height = 9.")
         if self.slope and self.facing is None:
             raise ValueError("a sloping top needs a facing. Give its downhill azimuth, as in facing = 180.")
         return self
