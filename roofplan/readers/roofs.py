@@ -9,7 +9,7 @@ import shapely
 from shapely import Polygon
 
 from roofplan.readers.outlines.choice import choose_roofs
-from roofplan.readers.outlines.feature import DrawingHints, OutlineFile
+from roofplan.readers.outlines.feature import CITY_MODELS, DrawingHints, OutlineFile
 from roofplan.readers.outlines.library import Library, same_file, typed_out
 from roofplan.readers.outlines.notes import ReadingNotes
 from roofplan.readers.outlines.placing import Selection
@@ -72,10 +72,10 @@ def resolve_roofs(
             group.planes = _distinct(read_planes(group.source, group.entry, geo, notes), group.source, notes)
     _name(groups)
     check_sizes(site, {name: area for group in groups for name, area in zip(group.names, group.polygons, strict=True)})
-    _set_heights(groups, notes)
+    datum = _set_heights(groups, notes)
     for group in groups:
         _warn_of_courtyards(group, notes)
-    update = _with_surroundings(site, groups, geo, library, notes)
+    update = _with_surroundings(site, groups, geo, datum, library, notes)
     if not any(source.reference.crs for source in sources):
         geo = geo if site.location and site.location.georeferenced else None
     elif geo:
@@ -185,12 +185,15 @@ def _wanted_names(group: _Group, *, is_alone: bool) -> list[str]:
     return names
 
 
-def _set_heights(groups: list[_Group], notes: ReadingNotes) -> None:
-    """Turn altitudes into heights above the ground, or above the lowest roof where the ground is not known."""
+def _set_heights(groups: list[_Group], notes: ReadingNotes) -> float | None:
+    """Turn altitudes into heights above the ground, or above the lowest roof where the ground is not known.
+
+    Returns the altitude that they count from, if they are a city model's.
+    """
     planes = [(plane, plane.altitude, group.source) for group in groups for plane in group.planes]
     levels = [(plane, altitude, source) for plane, altitude, source in planes if altitude is not None and source]
     if not levels:
-        return
+        return None
     bases = [
         altitude if plane.feature.ground is None else plane.feature.ground * source.reference.metres_per_unit
         for plane, altitude, source in levels
@@ -205,6 +208,7 @@ def _set_heights(groups: list[_Group], notes: ReadingNotes) -> None:
             f"so heights count from the lowest roof, at {datum:g} m."
         )
         notes.add("ground-assumed", "info", message, "Give height for a roof's true height above the ground.")
+    return datum if all(source.file.format in CITY_MODELS for _, _, source in levels) else None
 
 
 def _warn_of_courtyards(group: _Group, notes: ReadingNotes) -> None:
@@ -227,7 +231,7 @@ def _warn_of_courtyards(group: _Group, notes: ReadingNotes) -> None:
 
 
 def _with_surroundings(
-    site: Site, groups: list[_Group], geo: GeoFrame | None, library: Library, notes: ReadingNotes
+    site: Site, groups: list[_Group], geo: GeoFrame | None, datum: float | None, library: Library, notes: ReadingNotes
 ) -> dict[str, object]:
     """The site's `roof` and `neighbour`, typed out."""
     roofs: list[Roof] = []
@@ -250,7 +254,7 @@ def _with_surroundings(
         around = Surroundings(
             library, geo, roofs=everything, entry=first.entry, source=source, place=site.place("neighbour"), notes=notes
         )
-        neighbours += _expanded(site.neighbour, around)
+        neighbours += _expanded(site.neighbour, replace(around, datum=datum))
     return {
         "roof": tuple(roofs),
         "neighbour": tuple(dict(zip(map(repr, neighbours), neighbours, strict=True)).values()),

@@ -97,6 +97,16 @@ def fit_plane(points: Floats) -> tuple[float, float, float]:
     return math.degrees(math.atan(math.hypot(*gradient))), math.degrees(math.atan2(*-gradient)) % 360, miss
 
 
+def measured_top(shell: Floats, part: Polygon, datum: float) -> dict[str, float]:
+    """The keys of a neighbour that stands on `part`, under the modelled surface with these corners."""
+    slope, facing, _ = fit_plane(shell)
+    downhill = np.array([math.sin(math.radians(facing)), math.cos(math.radians(facing))])
+    middle = shell.mean(axis=0)
+    uphill_m = ((middle[:2] - shapely.get_coordinates(part)) @ downhill).max()
+    keys = {"height": round(float(middle[2] + uphill_m * math.tan(math.radians(slope))) - datum, 3)}
+    return keys | {"slope": round(slope, 2), "facing": round(facing, 2) % 360} if round(slope, 2) else keys
+
+
 @dataclass(frozen=True)
 class _PlaneReader:
     selection: Selection

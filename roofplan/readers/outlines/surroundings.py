@@ -9,10 +9,11 @@ import shapely
 from shapely import Polygon
 
 from roofplan.readers.outlines.choice import choose_shapes, layer_named, matcher
-from roofplan.readers.outlines.feature import Feature, OutlineFile, as_text
+from roofplan.readers.outlines.feature import CITY_MODELS, Feature, OutlineFile, as_text
 from roofplan.readers.outlines.library import Library, same_file, typed_out
 from roofplan.readers.outlines.notes import ReadingNotes
 from roofplan.readers.outlines.placing import Selection
+from roofplan.readers.outlines.planes import measured_top
 from roofplan.readers.outlines.properties import value_of
 from roofplan.readers.outlines.reference import find_reference
 from roofplan.readers.outlines.repair import corners, without_holes
@@ -43,6 +44,8 @@ class Surroundings:
     """The features that became those roofs, if they came from a file."""
     place: str
     notes: ReadingNotes
+    datum: float | None = None
+    """The altitude that the roofs' heights count from, where they come from a city model."""
 
     def named_by(self, shape: AnyShape) -> list[AnyShape]:
         """The shapes that an entry with a `file` or a `layer` stands for."""
@@ -150,20 +153,36 @@ class Surroundings:
                 continue
             said = ReadingNotes()
             try:
-                polygons = [piece.polygon for piece in selection.pieces(feature, self.geo, said, generous=True)]
-                polygons = [p for p in polygons if p.area >= shape.min_area and len(tree.query(p, "dwithin", reach))]
-                keys = self._keys(file, feature, shape) if polygons else {}
+                pieces = selection.pieces(feature, self.geo, said, generous=True)
+                pieces = [piece for piece in pieces if piece.polygon.area >= shape.min_area]
+                pieces = [piece for piece in pieces if len(tree.query(piece.polygon, "dwithin", reach))]
+                datum = self._datum_of(selection, feature, shape)
+                keys = self._keys(file, feature, shape, is_measured=datum is not None) if pieces else {}
             except InputError as error:
                 cause = error.cause if feature.is_area else f"it is a {feature.kind.lower()}, not an area."
                 left_out = Finding("outline-left-out", "warning", f"left out: {cause}", error.remedy)
                 self.notes.about(file.path.name, feature.id, left_out, noun)
                 continue
-            if polygons:
+            if pieces:
                 self.notes.merge(said, noun)
-            for polygon in polygons:
+            for piece in pieces:
                 # In a drawing, what lies inside an obstacle's outline is its detail.
-                for piece in [Polygon(polygon.exterior)] if file.format == "DXF" else without_holes(polygon):
-                    yield typed_out(shape, outline=corners(piece.exterior), **keys)
+                for part in [Polygon(piece.polygon.exterior)] if file.format == "DXF" else without_holes(piece.polygon):
+                    top = {} if datum is None else measured_top(piece.shell, part, datum)
+                    if top.get("height", 1) > 0:
+                        yield typed_out(shape, outline=corners(part.exterior), **keys, **top)
+
+    def _datum_of(self, selection: Selection, feature: Feature, shape: Shape) -> float | None:
+        """The altitude of height 0, for a neighbour whose top is measured from a city model. Else None."""
+        if not isinstance(shape, Neighbour) or selection.file.format not in CITY_MODELS or shape.properties.height:
+            return None
+        if "height" in shape.model_fields_set:
+            message = f"{selection.file.path.name}: every neighbour gets the typed height, not the model's own."
+            self.notes.add("model-heights-unused", "warning", message, "Leave height out of [[neighbour]] to use them.")
+            return None
+        if self.datum is None and feature.ground is not None:
+            return feature.ground * selection.reference.metres_per_unit
+        return self.datum
 
     def _near(self, selection: Selection, reach: float) -> Iterator[Feature]:
         """The features that may be within `reach` of the roofs, and those with no known place."""
@@ -176,10 +195,12 @@ class Surroundings:
         is_far = apart > 1.01 * (np.hypot(*(high - low)) / 2 + reach) + 1
         return (selection.features[index] for index in np.flatnonzero(~is_far).tolist())
 
-    def _keys(self, file: OutlineFile, feature: Feature, shape: Shape) -> dict[str, Any]:
+    def _keys(self, file: OutlineFile, feature: Feature, shape: Shape, *, is_measured: bool) -> dict[str, Any]:
         keys: dict[str, Any] = {}
         if name := shape.name or as_text(feature.properties.get("name")):
             keys["name"] = name
+        if is_measured:
+            return {"name": feature.id} | keys
         if not isinstance(shape, Obstacle | Neighbour):
             return keys
         is_typed = "height" in shape.model_fields_set

@@ -1,7 +1,7 @@
 """What lies where on a site, so that the work on a view grows with what it shows and not with the whole site."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -61,7 +61,10 @@ class SiteIndex:
     @cached_property
     def named(self) -> list[Solid]:
         """The solids that carry a name. Skylights are left to the legend."""
-        return [*(solid for solid in self.obstacles if solid.kind != "skylight"), *self.layout.neighbours]
+        return [
+            *(solid for solid in self.obstacles if solid.kind != "skylight"),
+            *_as_buildings(self.layout.neighbours),
+        ]
 
     @cached_property
     def named_outlines(self) -> shapely.STRtree:
@@ -95,6 +98,16 @@ class SiteIndex:
     @cached_property
     def _edge_lengths(self) -> Floats:
         return np.hypot(*(self._edges[:, 1] - self._edges[:, 0]).T)
+
+
+def _as_buildings(neighbours: Sequence[Solid]) -> Iterator[Solid]:
+    """Those of one name as one, if they touch: a modelled building is a solid for each of its planes."""
+    by_name: dict[str, list[Solid]] = {}
+    for solid in neighbours:
+        by_name.setdefault(solid.name, []).append(solid)
+    for parts in by_name.values():
+        whole = shapely.union_all([part.outline for part in parts], grid_size=0.01) if len(parts) > 1 else None
+        yield from [replace(parts[0], outline=whole)] if isinstance(whole, shapely.Polygon) else parts
 
 
 def _count(tree: shapely.STRtree, shapes: ArrayLike) -> Ints:

@@ -3,7 +3,8 @@ import json
 import pytest
 from pytest import approx
 
-from roofplan import lay_out, load_site
+from roofplan import InputError, lay_out, load_site
+from roofplan.writers.drawing.site_index import SiteIndex
 from tests.readers.outlines.samples import (
     areas,
     city_model,
@@ -74,3 +75,44 @@ def test_a_measured_facing_is_not_doubted_for_want_of_a_level_edge(tmp_path, typ
     diamond = [[x, y, 3 + 0.75 * y] for x, y in [(4, 0), (8, 4), (4, 8), (0, 4)]]
     layout = lay_out(load_site(town(tmp_path, house=[diamond]), {"location.latitude": 48, **typed}))
     assert ("no-level-edge" in [finding.code for finding in layout.findings]) == warned
+
+
+def street(folder, roof='file = "town.json"\nfeature = ["low"]', neighbour='file = "town.json"'):
+    """A house on ground at 100 m. To its south is one on ground at 104 m, whose gable rises from 110 to 113 m."""
+
+    def wall(y, ground, top):
+        return [[0, y, ground], [10, y, ground], [10, y, top], [0, y, top]]
+
+    back = [[0, -6, 113], [10, -6, 113], [10, -2, 110], [0, -2, 110]]
+    high = [slope(0, 10, south=-10, north=-6, eaves=117.5), back, wall(-10, 104, 110)]
+    town(folder, low=[slope(0, 10, eaves=103), wall(0, 100, 103)], high=high)
+    text = f"location.latitude = 48\n[[roof]]\n{roof}\n[[neighbour]]\n{neighbour}\n"
+    return load_site(written(folder / "site.toml", text))
+
+
+def tops(site):
+    return [(each.name, each.height, each.slope, each.facing) for each in site.neighbour]
+
+
+def test_a_models_other_buildings_are_neighbours_with_their_own_planes(tmp_path):
+    site = street(tmp_path)
+    assert (site.roof[0].height, tops(site)) == (3, [("high", 13, 36.87, 180), ("high", 13, 36.87, 0)])
+    layout = lay_out(site)
+    assert layout.module_count == 0  # the winter noon's sun is 18.6° up, and the ridge at least 35°
+    assert [solid.outline.area for solid in SiteIndex(layout, [], []).named] == [80]  # labelled once
+
+
+def test_beside_a_typed_roof_a_modelled_neighbour_stands_on_its_own_ground(tmp_path):
+    site = street(tmp_path, roof="outline = [[20, 0], [30, 0], [30, 8], [20, 8]]")
+    assert [height for _, height, _, _ in tops(site)] == [6, 9, 9]
+
+
+def test_a_typed_height_replaces_the_models_with_a_warning(tmp_path):
+    site = street(tmp_path, neighbour='file = "town.json"\nheight = 5')
+    assert {each.height for each in site.neighbour} == {5}
+    assert "model-heights-unused" in [finding.code for finding in site.origin.findings]
+
+
+def test_a_typed_neighbour_needs_its_height(tmp_path):
+    with pytest.raises(InputError, match="needs a height"):
+        street(tmp_path, neighbour="centre = [0, -9]\nradius = 2")
