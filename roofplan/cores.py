@@ -17,6 +17,9 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 Send = Callable[[object], None]
 
+FEWEST_SHARED = 3
+"""Of items in a loop: one to show the pace, and then one for each core."""
+
 _LENGTH = struct.Struct("Q")
 _PIPE_BYTES = 2**20  # the most that Linux allows by default
 _PACE_KNOWN_SECONDS = 0.05

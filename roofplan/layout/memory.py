@@ -21,7 +21,7 @@ import shapely
 from pydantic import BaseModel
 from shapely.geometry.base import BaseGeometry
 
-from roofplan.cores import met_halfway
+from roofplan.cores import FEWEST_SHARED, met_halfway
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -133,6 +133,10 @@ class Memory:
 
         Its results come by fingerprint as any others do, so one that it made from other values is never used.
         """
+
+        if len(items) < FEWEST_SHARED:
+            yield iter(items)
+            return
 
         def filed_by(item: Item) -> list[_Entry]:
             self._journal = []

@@ -211,7 +211,8 @@ def _facing(site: Site, roof: RoofLayout, surface: Surface, modules: Modules, fa
         message = f"The count leaves part of a rack empty on roof '{roof.name}'."
         remedy = f"Set layout.modules to a multiple of {rack.modules_deep} that gives each face whole strings."
         yield Finding("part-rack", "info", message, remedy).at(roof.name)
-    tilt, azimuth = modules.tilts[first], modules.azimuths[first]
+    faces_as_its_rack = not surface.plane.slope and rack.mounting.faces == 1
+    tilt, azimuth = (rack.tilt, rack.azimuth) if faces_as_its_rack else (modules.tilts[first], modules.azimuths[first])
     is_aimed = rack.mounting.is_raised and rack.mounting.faces == 1
     if is_aimed and rack.tilt:
         yield from pole_findings(site.latitude, rack.azimuth)

@@ -51,23 +51,26 @@ class Filling:
         runs = self.runs
         tiers = rack.modules_deep
         # One run of slots is a run of modules for each tier. Only its first is placed; the others are steps along.
-        rails, counts = [], []
+        rails = []
         row = 0
         last_y = math.inf
         for x, y, count, is_turned in runs.each():
             row += y - last_y > _SAME_ROW_M
             last_y = y
             step = (rack.up if is_turned else rack.along) + rack.gap
-            rails += [(x, y, step, row, is_turned * tiers + tier) for tier in range(tiers)]
-            counts += [count] * tiers
-        rail, nth = spread(np.array(counts, np.int64))
-        table = np.array(rails).reshape(-1, 5).take(rail, axis=0)
-        table[:, 0] += nth * table[:, 2]
-        rows, shape = table[:, 3:].T.astype(np.int64)
-        moves = table[:, :2] @ np.concatenate([self.frame.axes] * 4, axis=1)  # the same for each of four corners
-        corners = _module_shapes(rack, self.frame).take(shape, axis=0) + moves.reshape(-1, 4, 3)
+            for tier in range(tiers):
+                rails.append((x, y, step, count, row, is_turned * tiers + tier))
+        table = np.array(rails).reshape(-1, 6)
+        counts, rows, shapes = table[:, 3:].T.astype(np.int64)
+        axes = np.concatenate([self.frame.axes] * 4, axis=1)  # the same for each of four corners
+        firsts = _module_shapes(rack, self.frame).reshape(-1, 12)[shapes] + table[:, :2] @ axes
+        rail, nth = spread(counts)
+        corners = (nth * table[rail, 2])[:, None] @ axes[:1]
+        corners += firsts.repeat(counts, axis=0)
         island = np.zeros(len(rail), np.int64)
-        return Modules(corners, island + roof, rows, rail, island, _shared_normal(rack, self.frame))
+        return Modules(
+            corners.reshape(-1, 4, 3), island + roof, rows[rail], rail, island, _shared_normal(rack, self.frame)
+        )
 
     def row_gap_area(self) -> float:
         """The usable area that lies in a module's share of its row but not under it."""

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Container, Sequence
-from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
@@ -45,9 +44,7 @@ def fill_site(
     modules: dict[int, Modules] = {}
     racks: dict[int, Walls] = {}
     findings: list[Finding] = []
-    # Racks shade the roofs beside them too, and mostly those further from the equator.
-    northings = shapely.get_y(shapely.centroid([surface.outline for surface in surfaces]))
-    order = np.argsort(math.copysign(1, site.latitude) * northings, kind="stable").tolist()
+    order = _equator_first(surfaces, site.latitude)
     surroundings = Surroundings(surfaces, skyline, sky)
     beside = surroundings.beside
     paths = site_paths(site, surfaces, covers, skylines, reuse.step)
@@ -89,14 +86,20 @@ def fill_site(
             shaded = surroundings.light_at(index, modules[index].corners, every)[1] > roof.max_shade
         modules[index] = _without(shaded, modules[index], surface, roof)
     in_order = range(len(surfaces))
-    layout = Layout(
-        site.module, tuple(roofs[i] for i in in_order), Modules.joined([modules[i] for i in in_order]), neighbours
+    kept, notes = _not_removed(Modules.joined([modules[index] for index in in_order]), surfaces)
+    counts = np.bincount(kept.roof, minlength=len(surfaces)).tolist()
+    described = tuple(_described(roofs[index], surfaces[index], index, counts[index]) for index in in_order)
+    return Layout(
+        site.module, described, kept, neighbours, findings=(*findings, *notes), light_meter=surroundings.light_on
     )
-    kept, notes = _not_removed(layout, surfaces)
-    layout = replace(layout.keeping(kept), findings=(*findings, *notes))
-    counts = np.bincount(layout.modules.roof, minlength=len(surfaces)).tolist()
-    described = [_described(roofs[index], surfaces[index], index, counts[index]) for index in in_order]
-    return replace(layout, roofs=tuple(described), light_meter=surroundings.light_on)
+
+
+def _equator_first(surfaces: list[Surface], latitude: float) -> list[int]:
+    """Racks shade the roofs beside them too, and mostly those further from the equator."""
+    if len(surfaces) == 1:
+        return [0]
+    northings = shapely.get_y(shapely.centroid([surface.outline for surface in surfaces]))
+    return list(np.argsort(math.copysign(1, latitude) * northings, kind="stable").tolist())
 
 
 def _covers(surfaces: list[Surface], neighbours: Sequence[Solid], reuse: Reuse) -> list[list[Surface | Solid]]:
@@ -151,20 +154,23 @@ def _without(shaded: Mask, modules: Modules, surface: Surface, roof: RoofLayout)
     return modules.take(np.bincount(modules.run)[modules.run] >= surface.settings.min_run)
 
 
-def _not_removed(layout: Layout, surfaces: Sequence[Surface]) -> tuple[Mask, list[Finding]]:
-    kept = np.ones(layout.module_count, bool)
+def _not_removed(modules: Modules, surfaces: Sequence[Surface]) -> tuple[Modules, list[Finding]]:
+    removing = {id(surface.roof): surface.roof for surface in surfaces if surface.roof.remove}
+    if not removing:
+        return modules, []
+    kept = np.ones(len(modules), bool)
     missed: dict[tuple[float, float], str | None] = {}
     used = set()
-    for roof in {id(surface.roof): surface.roof for surface in surfaces if surface.roof.remove}.values():
-        own = np.isin(layout.modules.roof, [i for i, surface in enumerate(surfaces) if surface.roof is roof])
-        faces = shapely.polygons(layout.modules.corners[own, :, :2])
+    for roof in removing.values():
+        own = np.isin(modules.roof, [i for i, surface in enumerate(surfaces) if surface.roof is roof])
+        faces = shapely.polygons(modules.corners[own, :, :2])
         for point in roof.remove:
             hit = shapely.intersects_xy(faces, *point)
             kept[np.flatnonzero(own)[hit]] = False
             missed.setdefault(point, roof.name)
             if hit.any():
                 used.add(point)  # all the roofs of one file share their points
-    return kept, [_nothing_removed(point, name) for point, name in missed.items() if point not in used]
+    return modules.take(kept), [_nothing_removed(point, name) for point, name in missed.items() if point not in used]
 
 
 def _nothing_removed(point: tuple[float, float], roof: str | None) -> Finding:

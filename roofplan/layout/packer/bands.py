@@ -31,7 +31,9 @@ def front_positions(region: BaseGeometry, depth: float) -> BaseGeometry:
     if not chains:
         return NOTHING
     by = SLACK - depth
-    swept = [shapely.polygons(chain + [[x, y + by] for x, y in reversed(chain)]) for chain in chains]
+    corners = [point for chain in chains for point in chain + [[x, y + by] for x, y in reversed(chain)]]
+    ring = np.arange(len(chains)).repeat([2 * len(chain) for chain in chains])
+    swept = np.asarray(shapely.polygons(shapely.linearrings(corners, indices=ring)))
     return shapely.difference(region, swept[0] if len(swept) == 1 else shapely.union_all(swept))
 
 

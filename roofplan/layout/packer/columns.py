@@ -14,6 +14,9 @@ _MOST_COLUMN_SETS = 6
 _NEARLY_ALL = 1 - 1e-12
 _WIDTH_PLACES = 7  # ranges that agree to so many decimals are equally wide
 
+CountedSpan = tuple[float, float, float, int]
+"""A `Span`, and the slots that it holds."""
+
 
 def best_phases(
     start: Floats, play: Floats, weight: Ints, group: Ints, *, groups: int, step: float
@@ -41,13 +44,17 @@ def _best_phase(items: Iterable[tuple[float, float, int, float]], step: float) -
     """`best_phases` for one group, of (start, play, weight, y)."""
     edges: list[tuple[float, int]] = []
     widest = step * _NEARLY_ALL
+    caught = 0  # at first, by the ranges that run on round the circle of phases
     for start, play, weight, _ in items:
         opens = start % step
         closes = opens + (play if play < widest else widest)
-        edges += (opens - step, weight), (opens, weight), (closes - step, -weight), (closes, -weight)
+        if closes >= step:
+            closes -= step
+            caught += weight
+        edges += (opens, weight), (closes, -weight)
     edges.sort(key=itemgetter(0))
     most, most_width, phase = 0, 0.0, 0.0
-    caught, last = 0, edges[0][0]
+    last = edges[-1][0] - step
     for edge, change in edges:
         if caught >= most and edge - last > NUDGE:
             width = round(edge - last, _WIDTH_PLACES)
@@ -75,22 +82,25 @@ def _ranked(edges: Floats, change: Ints, step: float) -> tuple[Floats, Floats]:
     return rank, edges + width / 2
 
 
-def slots_in(span: Span, slot: Slot) -> int:
-    _, left, right = span
-    return slot.buildable(slot.count_in_one(right - left + 2 * SLACK))
+def with_counts(spans: Iterable[Span], slot: Slot) -> list[CountedSpan]:
+    """Those that hold any slots."""
+    return [
+        (y, left, right, count)
+        for y, left, right in spans
+        if (count := slot.buildable(slot.count_in_one(right - left + 2 * SLACK)))
+    ]
 
 
-def fill_spans(spans: Iterable[Span], slot: Slot) -> Runs:
-    """The most slots in each free interval, on as few sets of column lines as will hold them all.
+def fill_spans(spans: Iterable[CountedSpan], slot: Slot) -> Runs:
+    """Each free interval's slots, on as few sets of column lines as will hold them all.
 
     The runs go front to back and left to right.
     """
     step = slot.step
-    loose = []
-    for span in spans:
-        if count := slots_in(span, slot):
-            y, left, right = span
-            loose.append((left - 2 * SLACK, right - left - slot.length_of(count) + 4 * SLACK, count, y))
+    loose = [
+        (left - 2 * SLACK, right - left - slot.length_of(count) + 4 * SLACK, count, y)
+        for y, left, right, count in spans
+    ]
     placed = []
     for _ in range(_MOST_COLUMN_SETS):
         if len(loose) < 2:

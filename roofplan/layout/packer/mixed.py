@@ -11,7 +11,7 @@ from shapely.geometry.base import BaseGeometry
 
 from roofplan.layout.packer.bands import Bands, Steps, front_positions
 from roofplan.layout.packer.bound import most_in_box, most_mixed_slots
-from roofplan.layout.packer.columns import fill_spans
+from roofplan.layout.packer.columns import fill_spans, with_counts
 from roofplan.layout.packer.interlock import interlocked
 from roofplan.layout.packer.slots import SLACK, Runs, Slot, spread
 from roofplan.layout.shapes import areal, clusters, polygons
@@ -192,7 +192,7 @@ def _centres(strips: _Strips, kinds: list[Slot]) -> Floats:
     """A line of (x, y, kind) for each slot."""
     found = []
     for index, (kind, bands, rows) in enumerate(zip(kinds, strips.bands, strips.rows, strict=True)):
-        runs = fill_spans(bands.row_spans(rows), kind)
+        runs = fill_spans(with_counts(bands.row_spans(rows), kind), kind)
         run, nth = spread(runs.count)
         x, y = runs.x[run] + nth * kind.step + kind.width / 2, runs.y[run] + kind.depth / 2
         if strips.swapped:

@@ -58,7 +58,8 @@ def best_rows(steps: Steps, slot: Slot, pins: Floats | None = None) -> list[floa
 def _table(values: list[int], steps: Steps, fronts: list[float], phases: list[float]) -> list[_Lap]:
     """The value of the step at each lap and phase."""
     if len(phases) > _MOST_PHASES_IN_A_LIST:
-        return list(np.take(values, np.searchsorted(steps.y, np.add.outer(fronts, phases), side="right") - 1))
+        firsts = np.add.outer(fronts, phases).ravel().searchsorted([*steps.y, math.inf])
+        return list(np.array(values).repeat(firsts[1:] - firsts[:-1]).reshape(len(fronts), -1))
     levels = steps.y
     return [[values[bisect_right(levels, front + phase) - 1] for phase in phases] for front in fronts]
 

@@ -2,15 +2,15 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import compress, groupby, product
 
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from roofplan.layout.packer.bands import Bands, Span, front_positions
-from roofplan.layout.packer.columns import fill_spans, slots_in
+from roofplan.layout.packer.bands import Bands, front_positions
+from roofplan.layout.packer.columns import CountedSpan, fill_spans, with_counts
 from roofplan.layout.packer.few_bands import MOST_CORNERS, FewBands
 from roofplan.layout.packer.positions import best_rows, is_searched_whole
 from roofplan.layout.packer.slots import SLACK, Runs, Slot
@@ -45,16 +45,17 @@ def _bands_of(fronts: BaseGeometry) -> Bands | FewBands:
     return FewBands.of(fronts) if _has_few_corners(fronts) else Bands.of(fronts)
 
 
-def _shared_rows(bands: Bands | FewBands, slot: Slot, pins: Floats | None = None) -> list[Span]:
+def _shared_rows(bands: Bands | FewBands, slot: Slot, pins: Floats | None = None) -> list[CountedSpan]:
     """The free intervals of the best rows right across the region."""
-    return [span for span in bands.row_spans(best_rows(bands.steps(slot), slot, pins)) if slots_in(span, slot)]
+    return with_counts(bands.row_spans(best_rows(bands.steps(slot), slot, pins)), slot)
 
 
-def _divided_stretches(spans: list[Span], slot: Slot) -> list[tuple[float, float]]:
+def _divided_stretches(spans: list[CountedSpan], slot: Slot) -> list[tuple[float, float]]:
     """Where several rows on end are each in pieces, and so may cross wings: the y of the rows before and after."""
-    pieces = Counter(y for y, _, _ in spans)
-    if len(spans) - len(pieces) < _FEWEST_WING_ROWS or math.isinf(slot.side_reach):
+    ys = [span[0] for span in spans]
+    if len(ys) - len(set(ys)) < _FEWEST_WING_ROWS or math.isinf(slot.side_reach):
         return []
+    pieces = Counter(ys)
     rows = sorted(pieces)
     bounds = [-math.inf, *rows, math.inf]
     alike = [list(group) for _, group in groupby(range(len(rows)), lambda row: pieces[rows[row]] > 1)]
@@ -62,19 +63,23 @@ def _divided_stretches(spans: list[Span], slot: Slot) -> list[tuple[float, float
     return [(bounds[group[0]], bounds[group[-1] + 2]) for group in divided]
 
 
-def _with_wings(fronts: BaseGeometry, spans: list[Span], slot: Slot, nesting: int) -> list[Span]:
+def _with_wings(fronts: BaseGeometry, spans: list[CountedSpan], slot: Slot, nesting: int) -> list[CountedSpan]:
     """`spans`, but for each wing that holds more in rows of its own."""
     for wing in _wings(fronts, _divided_stretches(spans, slot), slot):
         _, front, _, back = wing.bounds
         near = [span for span in spans if front <= span[0] <= back]
-        middles = [(left + right) / 2 for _, left, right in near]
-        inside = set(compress(near, shapely.intersects_xy(wing, middles, [y for y, _, _ in near])))
+        middles = [(left + right) / 2 for _, left, right, _ in near]
+        inside = set(compress(near, shapely.intersects_xy(wing, middles, [span[0] for span in near])))
         own = _shared_rows(_bands_of(wing), slot)
         if nesting > 1:
             own = _with_wings(wing, own, slot, nesting - 1)
-        if sum(slots_in(span, slot) for span in own) > sum(slots_in(span, slot) for span in inside):
+        if _slots(own) > _slots(inside):
             spans = [span for span in spans if span not in inside] + own
     return spans
+
+
+def _slots(spans: Iterable[CountedSpan]) -> int:
+    return sum(span[3] for span in spans)
 
 
 def _wings(fronts: BaseGeometry, stretches: list[tuple[float, float]], slot: Slot) -> Iterator[BaseGeometry]:

@@ -28,6 +28,8 @@ def surfaces_of(site: Site) -> list[Surface]:
         raise InputError(site.place(), "there is no roof to lay out.", "Add a [[roof]] with an outline or a file.")
     with RECENT.filled_ahead(partial(planes_of, site), site.roof) as roofs:
         surfaces = [surface for roof in roofs for surface in _with_obstacles(planes_of(site, roof))]
+    if len(surfaces) == 1:
+        return surfaces
     uses, seen = Counter(surface.name for surface in surfaces), Counter[str]()
     for index, surface in enumerate(surfaces):
         seen[surface.name] += 1

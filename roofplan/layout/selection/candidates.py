@@ -158,7 +158,7 @@ class Candidates:
     def placed(self, most: int, lengths: StringLengths) -> Layout:
         """The modules that `choose` takes. They stand on a plain grid if that is as good."""
         kept = self.choose(most, lengths)
-        best = self.layout if kept.all() else self.layout.keeping(kept)
+        best = self.layout.keeping(kept)
         if most >= self.layout.module_count or not (ragged := _out_of_line(best)):
             return best
         on_grids = self._with_grids(ragged).for_strings(lengths)
@@ -182,10 +182,11 @@ class Candidates:
     def _by_island(self) -> dict[tuple[int, int], list[Ints]]:
         """By plane and island, the positions that face each way."""
         modules = self.layout.modules
-        empty = set(range(len(self.layout.roofs))) - set(modules.roof.tolist())
-        faces: dict[tuple[int, int], list[Ints]] = {(plane, 0): [] for plane in empty}
+        faces: dict[tuple[int, int], list[Ints]] = {}
         for group in modules.string_groups:
-            faces.setdefault((int(modules.roof[group[0]]), int(modules.island[group[0]])), []).append(group)
+            faces.setdefault((modules.roof.item(group[0]), modules.island.item(group[0])), []).append(group)
+        in_use = {plane for plane, _ in faces}
+        faces |= {(plane, 0): [] for plane in range(len(self.layout.roofs)) if plane not in in_use}
         return dict(sorted(faces.items()))
 
     @cached_property
