@@ -33,7 +33,14 @@ _TO_SPHERE = np.array(
         [0, 0, 0, 4397 / 161280],
     ]
 ) @ (_N**_ORDERS)
-_LATITUDE_ROUNDS = 7  # each leaves a 150th of the error
+_FROM_CONFORMAL = np.array(
+    [
+        [2, -2 / 3, -2, 116 / 45],
+        [0, 7 / 3, -8 / 5, -227 / 45],
+        [0, 0, 56 / 15, -136 / 35],
+        [0, 0, 0, 4279 / 630],
+    ]
+) @ (_N**_ORDERS)
 
 
 def projected(east: ArrayLike, latitude: ArrayLike) -> tuple[_Floats, _Floats]:
@@ -51,11 +58,8 @@ def unprojected(easting: _Floats, northing: _Floats) -> tuple[_Floats, _Floats]:
     on_map = (northing + 1j * easting) / _MERIDIAN_M_PER_RADIAN
     on_sphere = on_map - _waves(on_map) @ _TO_SPHERE
     across, cos = np.sinh(on_sphere.imag), np.cos(on_sphere.real)
-    isometric = np.arcsinh(np.sin(on_sphere.real) / np.hypot(across, cos))
-    phi = np.arctan(np.sinh(isometric))
-    for _ in range(_LATITUDE_ROUNDS):
-        phi = np.arctan(np.sinh(isometric + _flattened(phi)))
-    return np.degrees(np.arctan2(across, cos)), np.degrees(phi)
+    conformal = np.arctan2(np.sin(on_sphere.real), np.hypot(across, cos))
+    return np.degrees(np.arctan2(across, cos)), np.degrees(conformal + _waves(conformal) @ _FROM_CONFORMAL)
 
 
 def _flattened(phi: _Floats) -> _Floats:
