@@ -9,7 +9,6 @@ from typing import Any
 from pydantic import BaseModel
 
 from roofplan.readers.advice.doubts import doubts_about, slopes_given_as_pitch
-from roofplan.readers.advice.named_files import check_named_files, sound_tables
 from roofplan.readers.equipment import resolve_equipment, with_battery_on_bus
 from roofplan.readers.overrides import apply_overrides
 from roofplan.readers.roofs import resolve_roofs
@@ -72,7 +71,12 @@ def build_site(raw: Mapping[str, Any], path: Path) -> Site:
     with faults.gathering():
         site = sketched(validate(Site, with_sketch_units(complete), path, folder=path.parent))
         findings += lengths_outside_sketch(complete)
-    site = with_battery_on_bus(site) if site else sketched(sound_tables(with_sketch_units(complete), path))
+    if site:
+        site = with_battery_on_bus(site)
+    else:
+        from roofplan.readers.advice.named_files import sound_tables
+
+        site = sketched(sound_tables(with_sketch_units(complete), path))
     findings += doubts_about(site)
     site = site.with_origin(Origin(path, inputs=(path, *_paths_in(site))))
     with faults.gathering():
@@ -91,6 +95,8 @@ def build_site(raw: Mapping[str, Any], path: Path) -> Site:
         with faults.gathering():
             site = resolve_weather(site)
     if faults.found:
+        from roofplan.readers.advice.named_files import check_named_files
+
         check_named_files(complete, site, faults)
         faults.found += pitches  # worth mending in the same round, though alone they stop nothing
     faults.raise_any()

@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from typing import Any
 
 METRES_PER_UNIT = {
     "m": 1.0, "mm": 0.001, "cm": 0.01, "dm": 0.1, "km": 1000.0,
@@ -97,3 +98,7 @@ def _amount(text: str) -> float:
         return float(text)
     whole, above, below = (float(part or 0) for part in found.groups())
     return whole + above / below if above < below else math.nan
+
+
+def is_number(value: Any) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e18

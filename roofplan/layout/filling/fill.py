@@ -14,7 +14,6 @@ from roofplan.layout.clearances.walkways import Division, SharedPaths, divide_al
 from roofplan.layout.filling.racks import side_reach
 from roofplan.layout.modules import Modules
 from roofplan.layout.packer.grid import pack_grid
-from roofplan.layout.packer.mixed import pack_mixed
 from roofplan.layout.packer.rows import pack_rows
 from roofplan.layout.packer.slots import Runs, Slot, spread
 from roofplan.layout.result import Rack
@@ -142,6 +141,8 @@ def _pack(surface: Surface, division: Division, slot: Slot, pins: Floats, *, is_
         repeat = Repeat(slot.width, slot.step)
         columns = [part for whole in columns for part in sections(whole, repeat, most=longest_run, between=break_m)]
     if is_mixed:
+        from roofplan.layout.packer.mixed import pack_mixed
+
         return pack_mixed(_within(region, columns, bands), slot, levels=surface.cut_levels)
     # The grid starts afresh past each walkway and thermal break.
     dividers = [(before[1] + after[0]) / 2 - slot.width / 2 for before, after in pairwise(columns)]

@@ -16,7 +16,6 @@ from roofplan.layout.clearances.walkways import SharedPaths
 from roofplan.layout.filling.fill import Filling, fill
 from roofplan.layout.filling.plane_bound import PlaneBound
 from roofplan.layout.filling.plane_filler import PlaneFiller
-from roofplan.layout.filling.shade_limit import fullest_within
 from roofplan.layout.filling.site_paths import PlanePaths
 from roofplan.layout.modules import Modules
 from roofplan.layout.notes import mean_exposure
@@ -67,6 +66,8 @@ def fill_roof(site: Site, index: int, around: RoofContext) -> tuple[RoofLayout, 
     gauge = ShadeGauge.of(surface, () if settings.max_shade is None else around.skylines, around.sky)
     is_measured = len(gauge.tops) > 0
     if is_measured:
+        from roofplan.layout.filling.shade_limit import fullest_within
+
         filling, clearing = fullest_within(settings.max_shade or 0, filler, gauge, paths.shared)
     else:
         filling = filler.fullest(filler.racks, paths.shared)

@@ -7,10 +7,10 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from roofplan.readers.advice.values import is_number
 from roofplan.site.errors import InputError
 from roofplan.site.findings import Finding
 from roofplan.site.model import Site
+from roofplan.site.units import is_number
 
 _WIDEST_ROW_PITCH_M = 10
 _SMALLEST_USUAL_BATTERY_AH = 20

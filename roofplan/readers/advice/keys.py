@@ -9,9 +9,10 @@ from typing import Any
 from pydantic import BaseModel
 
 from roofplan.readers.advice.fields import Key, keys_under
-from roofplan.readers.advice.values import converted, is_number
+from roofplan.readers.advice.values import converted
 from roofplan.readers.advice.vocabulary import CAUTIONS, MEANINGS, PERIODS, UNITS, WORDS
 from roofplan.site.model import Site
+from roofplan.site.units import is_number
 
 _MOST_OFFERED = 4
 _POINTS = ("outline", "centre")

@@ -5,16 +5,12 @@ from typing import Any
 
 from roofplan.readers.advice.fields import Key
 from roofplan.readers.advice.vocabulary import UNITS
-from roofplan.site.units import to_slope_degrees
+from roofplan.site.units import is_number, to_slope_degrees
 
 _NUMBER = r"[-+]?(?:\d+(?:\.\d*)?|\.\d+)"
 _COMPASS = ["n", "nne", "ne", "ene", "e", "ese", "se", "sse", "s", "ssw", "sw", "wsw", "w", "wnw", "nw", "nnw"]
 # Sizes that only a figure in %/K has. In V/K, a module's Voc falls by less than 0.2.
 _PERCENT_PER_KELVIN = {"voc_coefficient": (0.2, 0.7), "power_coefficient": (0.1, 0.8), "isc_coefficient": (0.02, 0.2)}
-
-
-def is_number(value: Any) -> bool:
-    return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e18
 
 
 def converted(key: Key, amount: float, unit: str) -> str | None:

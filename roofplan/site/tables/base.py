@@ -75,7 +75,12 @@ class Section(BaseModel):
     """One table of a site file. Each field's docstring is its entry in the reference and the JSON Schema."""
 
     model_config = ConfigDict(
-        frozen=True, extra="forbid", allow_inf_nan=False, json_schema_extra=_describe, defer_build=True
+        frozen=True,
+        extra="forbid",
+        allow_inf_nan=False,
+        json_schema_extra=_describe,
+        defer_build=True,
+        protected_namespaces=(),  # else every key is checked against them, at each start
     )
 
     @classmethod
