@@ -94,15 +94,17 @@ class Selection:
 
 def unwrapped(lonlat: Floats) -> Floats:
     """The points with longitudes near the first one's, so that nothing breaks at 180°."""
-    turns = np.round((lonlat[:, 0] - lonlat[0, 0]) / 360)
-    return lonlat - np.outer(turns, (360, 0)) if turns.any() else lonlat
+    longitudes = lonlat[:, 0].tolist()
+    if max(longitudes) - min(longitudes) <= 180:
+        return lonlat
+    return lonlat - np.outer(np.round((lonlat[:, 0] - lonlat[0, 0]) / 360), (360, 0))
 
 
 def frame_round(lonlat: Floats) -> GeoFrame:
     """The frame whose origin is the middle of the points."""
     points = unwrapped(lonlat)
-    longitude, latitude = (points.min(axis=0) + points.max(axis=0)) / 2
-    return GeoFrame(round(float(longitude + 180) % 360 - 180, 7), round(float(latitude), 7))
+    longitude, latitude = ((points.min(axis=0) + points.max(axis=0)) / 2).tolist()
+    return GeoFrame(round((longitude + 180) % 360 - 180, 7), round(latitude, 7))
 
 
 def _mended(rings: list[Floats], generous: bool) -> tuple[list[Polygon], list[str]]:

@@ -48,7 +48,7 @@ _EMPTY = ("", "null", "none", "n/a", "na", "nan", "-", "unknown", "-9999", "-999
 
 def source_of(quantity: Quantity, feature: Feature, names: PropertyNames) -> str | None:
     """The property that gives `quantity` for this feature."""
-    named = getattr(names, quantity, None)
+    named = vars(names).get(quantity)
     keys = (named.lower(),) if named else USUAL_NAMES[quantity]
     properties = feature.properties
     return next((key for key in keys if key in properties and as_text(properties[key]).lower() not in _EMPTY), None)
