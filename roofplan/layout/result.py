@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Literal, get_args
 
 import numpy as np
-from shapely import Polygon
+from shapely import Polygon, STRtree
 from shapely.geometry.base import BaseGeometry
 
 from roofplan.layout.modules import Ints, Mask, ModuleLight, Modules
@@ -238,6 +238,11 @@ class Layout:
         """Worked out on request, which may read the weather."""
         assert self.light_meter, "a packed site has one"
         return self.light_meter(self)
+
+    @cached_property
+    def outlines(self) -> STRtree:
+        """Of the roofs, in their order."""
+        return STRtree([roof.outline for roof in self.roofs])
 
     @cached_property
     def wind_zones(self) -> Ints:

@@ -49,7 +49,7 @@ def find_places(site: Site, layout: Layout, *, devices: int, has_battery: bool) 
         roof = layout.roofs[_nearest_roof(layout, stations[0])]
         drop = float(roof.plane.z_at(nearest_point(roof.outline, stations[0]))) - stations[0][2]
         notes.append(Assumption("electrical.drop", f"{drop:.1f} m"))
-    along = np.append(wall_axes([roof.outline for roof in layout.roofs], stations[0])[:, 0], 0)
+    along = np.append(wall_axes(layout, stations[0])[:, 0], 0)
     step = along * min(_LEAST_STEP_M + _STEP_PER_DEVICE_M * (devices - 1), _LONGEST_STEP_M)
     others = {}
     for key, default in (("battery_position", stations[0] - step), ("board_position", stations[0] + step)):

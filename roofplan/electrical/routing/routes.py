@@ -43,8 +43,7 @@ class Router:
         self.layout = layout
         self.target = target
         self._clearance = clearance
-        self._outlines = np.array([roof.outline for roof in layout.roofs])
-        self._apart = shapely.distance(self._outlines, shapely.Point(target[:2]))
+        self._apart = shapely.distance(layout.outlines.geometries, shapely.Point(target[:2]))
         self._exits: dict[int, _Exit] = {}
         self._leaving: Counter[int] = Counter()
         """The circuits that leave each roof, those that only pass over it included."""
@@ -161,8 +160,8 @@ class Router:
 
     def _roof_in_the_way(self, index: int, edge: Floats) -> int | None:
         """The roof, nearer to the target, that a cable meets as it leaves this one at `edge`."""
-        touching = shapely.dwithin(self._outlines, shapely.Point(edge[:2]), _TOUCHING_M)
-        nearer = np.flatnonzero(touching & (self._apart < self._apart[index] - 1e-6))
+        touching = np.sort(self.layout.outlines.query(shapely.Point(edge[:2]), "dwithin", _TOUCHING_M))
+        nearer = touching[self._apart[touching] < self._apart[index] - 1e-6]
         return int(nearer[self._apart[nearer].argmin()]) if len(nearer) else None
 
 
@@ -191,10 +190,10 @@ def _way_down(outline: Polygon, doorway: Floats, target: Floats) -> Floats:
     return nearest_point(outline.boundary, doorway)
 
 
-def wall_axes(outlines: list[Polygon], point: Floats) -> Floats:
+def wall_axes(layout: Layout, point: Floats) -> Floats:
     """Columns: unit vectors along the wall nearest to `point` and square to it."""
     place = shapely.Point(point[:2])
-    ring = shapely.get_coordinates(min(outlines, key=place.distance).exterior)
+    ring = shapely.get_coordinates(layout.roofs[layout.outlines.query_nearest(place).min()].outline.exterior)
     walls = np.stack([ring[:-1], ring[1:]], axis=1)[np.abs(np.diff(ring, axis=0)).sum(axis=1) > 1e-6]
     return row_axes(walls[shapely.distance(shapely.linestrings(walls), place).argmin()])
 
@@ -204,12 +203,12 @@ def square_route(start: Floats, end: Floats, layout: Layout) -> Floats:
     level = np.append(end[:2], start[2])
     if math.dist(start[:2], end[:2]) < _TOO_NEAR_TO_SQUARE_M:
         return joined(np.array([start, level, end]))
-    outlines = [roof.outline for roof in layout.roofs]
-    corners = [start[:2] + axis * (axis @ (end - start)[:2]) for axis in wall_axes(outlines, start).T]
+    corners = [start[:2] + axis * (axis @ (end - start)[:2]) for axis in wall_axes(layout, start).T]
 
     def covered(corner: Floats) -> float:
         way = shapely.LineString([start[:2], corner, end[:2]])
-        return float(shapely.length(shapely.intersection(outlines, way)).sum())
+        crossed = layout.outlines.geometries[np.sort(layout.outlines.query(way, "intersects"))]
+        return float(shapely.length(shapely.intersection(crossed, way)).sum())
 
     return joined(np.array([start, np.append(min(corners, key=covered), start[2]), level, end]))
 
