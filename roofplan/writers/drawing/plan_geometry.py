@@ -11,13 +11,14 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from roofplan.electrical.result import Cable, Wiring
+from roofplan.electrical.result import Wiring
 from roofplan.layout.modules import Ints
 from roofplan.layout.result import Layout, Solid
 from roofplan.plan import Plan
 from roofplan.site.frame import Floats
 from roofplan.site.tables.drawing import Units
 from roofplan.writers.drawing import pens
+from roofplan.writers.drawing.annotation.lone_stretches import LoneStretches
 from roofplan.writers.drawing.marks import Lines, areas
 from roofplan.writers.drawing.rows import RoofRows, fewest_runs, rows_of
 from roofplan.writers.drawing.shapes import angle_of
@@ -30,8 +31,6 @@ if TYPE_CHECKING:
 _BETWEEN_BUILDINGS_M = 8.0
 """Roofs further apart get detail sheets of their own."""
 _READING_BAND_M = 50  # buildings are ordered west to east within bands this deep
-_SHORTEST_STRETCH_M = 0.5
-_SAME_ROUTE_M = 0.15
 _FURTHEST_NEIGHBOUR_M = 5  # strings further apart may share a colour
 
 
@@ -198,16 +197,12 @@ class PlanGeometry:
         return np.array([path[[0, -1]] for path in self.string_paths if len(path) > 1]).reshape(-1, 2, 2)
 
     @cached_property
-    def lone_stretches(self) -> list[tuple[Cable, Floats]]:
-        """Each straight stretch of a cable whose middle lies on no other cable and on no string."""
-        cables = self.wiring.cables if self.wiring else ()
-        paths = [*(cable.route[:, :2] for cable in cables), *self.string_paths]
-        tree = shapely.STRtree([shapely.LineString([*path, path[-1]]) for path in paths])
-        stretches = [(cable, cable.route[i : i + 2, :2]) for cable in cables for i in range(len(cable.route) - 1)]
-        long = [(cable, ends) for cable, ends in stretches if math.dist(*ends) > _SHORTEST_STRETCH_M]
-        middles = np.asarray(shapely.points(np.array([ends for _, ends in long]).reshape(-1, 2, 2).mean(axis=1)))
-        crowd = np.bincount(tree.query(middles, "dwithin", _SAME_ROUTE_M)[0], minlength=len(long))
-        return [stretch for stretch, count in zip(long, crowd, strict=True) if count == 1]
+    def lone_stretches(self) -> LoneStretches:
+        return LoneStretches.of(self.wiring.cables if self.wiring else (), self.string_paths)
+
+    @cached_property
+    def has_walkways(self) -> bool:
+        return any(not roof.walkways.is_empty for roof in self.layout.roofs)
 
     @cached_property
     def string_of(self) -> Ints:

@@ -31,6 +31,11 @@ class SiteIndex:
         return outlines
 
     @cached_property
+    def areas(self) -> Floats:
+        """Of the roofs, as seen from above."""
+        return np.asarray(shapely.area(self.outlines))
+
+    @cached_property
     def middles(self) -> Floats:
         """A point on each roof."""
         return shapely.get_coordinates(shapely.point_on_surface(self.outlines))

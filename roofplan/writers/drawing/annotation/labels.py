@@ -63,7 +63,7 @@ def roof_names(geometry: PlanGeometry, view: View, placer: LabelPlacer, height: 
             )
         if roof.plane.slope:
             wanted.append((index, [_slope(roof, middle, view)], False))
-    room = shapely.area(geometry.index.outlines) * view.scale.mm_per_metre**2
+    room = geometry.index.areas * view.scale.mm_per_metre**2
     wanted = [each for each in wanted if room[each[0]] >= 6 * each[1][0].width * each[1][0].height]
     marks: list[Mark] = []
     for choices in _places_on_roofs(wanted, geometry, view):

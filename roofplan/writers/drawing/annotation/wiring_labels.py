@@ -97,9 +97,8 @@ def equipment(geometry: PlanGeometry, wiring: Wiring, view: View, placer: LabelP
     """A box for each place that holds plant, with a list of what stands there."""
     places: list[tuple[Floats, list[Device]]] = []
     on_the_array = (*_ROOF_BOXES, "inverter") if geometry.has_microinverters else _ROOF_BOXES
-    for device in wiring.devices:
-        at = view.to_paper(device.position)
-        if device.kind not in on_the_array and view.box.grown(-2).holds(at):
+    for device, at in _devices_in(view, wiring):
+        if device.kind not in on_the_array:
             near = next((devices for spot, devices in places if abs(spot - at).max() < 4), None)
             if near:
                 near.append(device)
@@ -115,9 +114,14 @@ def equipment(geometry: PlanGeometry, wiring: Wiring, view: View, placer: LabelP
     return marks
 
 
+def _devices_in(view: View, wiring: Wiring) -> list[tuple[Device, Floats]]:
+    """With their places on paper."""
+    spots = view.to_paper(np.array([device.position[:2] for device in wiring.devices]).reshape(-1, 2))
+    return [(wiring.devices[index], spots[index]) for index in np.flatnonzero(view.box.grown(-2).holds(spots))]
+
+
 def _combiners(wiring: Wiring, view: View) -> list[tuple[str, Floats]]:
-    spots = ((device.id, view.to_paper(device.position)) for device in wiring.devices if device.kind in _ROOF_BOXES)
-    return [(name, at) for name, at in spots if view.box.grown(-2).holds(at)]
+    return [(device.id, at) for device, at in _devices_in(view, wiring) if device.kind in _ROOF_BOXES]
 
 
 def _combiner_boxes(wiring: Wiring, view: View, placer: LabelPlacer) -> list[Mark]:
@@ -169,10 +173,11 @@ def _equipment_list(
 def _cable_labels(geometry: PlanGeometry, view: View, placer: LabelPlacer) -> list[Text]:
     """Each cable's id and size, once, along a stretch that is its alone."""
     labels: dict[str, list[Text]] = {}
-    for cable, stretch in geometry.lone_stretches:
-        ends = view.to_paper(stretch)
-        middle = ends.mean(axis=0)
-        if not labels.get(cable.id) and view.box.holds(middle):
+    stretches = view.to_paper(geometry.lone_stretches.ends)
+    middles = stretches.mean(axis=1)
+    for index in np.flatnonzero(view.box.holds(middles)).tolist():
+        cable, ends, middle = geometry.lone_stretches.cables[index], stretches[index], middles[index]
+        if not labels.get(cable.id):
             pen = replace(pens.LABEL, colour=pens.CABLES[cable.kind].stroke)
             text = label(f"{cable.id}: {size_text(cable)}", middle)
             if math.dist(*ends) > text.width + 6:

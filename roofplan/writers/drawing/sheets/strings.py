@@ -116,7 +116,7 @@ def _sheet(
         "String numbers and polarity are on the detail sheets." if is_key else "",
         "Connect each string's modules in the order of its line, from the negative end." if poles else "",
         _LEAPFROG_NOTE if poles and any(string.is_leapfrogged for string in shown) else "",
-        _PATH_NOTE if any(not roof.walkways.is_empty for roof in wiring.layout.roofs) else "",
+        _PATH_NOTE if geometry.has_walkways else "",
         "Each module has a microinverter under it." if geometry.has_microinverters else "",
         "Each module has a power optimiser under it." if wiring.strings[0].output_current else "",
         "Cables that share a route are drawn on one line. The cable schedule gives each one's size and length.",
