@@ -35,6 +35,13 @@ def is_site_file(path: Path) -> bool:
     return path.name.lower().endswith((".toml", ".toml.txt"))
 
 
+def site_file_at(path: Path) -> Path:
+    """The site file that a folder, or a name with or without its ending, stands for."""
+    if path.is_dir():
+        return path / "site.toml"
+    return path if is_site_file(path) else path.with_name(f"{path.name}.toml")
+
+
 def read_raw_site(path: Path, text: str | None = None) -> dict[str, Any]:
     """The tables of a site file, not yet validated. `text` stands in for what is on the disk."""
     if not is_site_file(path):

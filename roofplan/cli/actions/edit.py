@@ -14,7 +14,7 @@ from roofplan.editor.session import NEW_SITE, Session
 from roofplan.editor.tiles import TileServer
 from roofplan.editor.uploads import PICTURE_ENDINGS
 from roofplan.readers.outlines.formats.detect import open_outlines
-from roofplan.readers.site_file import is_site_file, read_raw_site
+from roofplan.readers.site_file import is_site_file, read_raw_site, site_file_at
 from roofplan.site.errors import InputError
 from roofplan.site.tables.sources import PropertyNames
 
@@ -44,12 +44,8 @@ def edit_site(
 
 def _site_file_for(path: Path) -> tuple[Path, str]:
     """And its text, if it is new."""
-    if path.is_dir():
-        return path / "site.toml", NEW_SITE
-    if is_site_file(path):
-        return path, NEW_SITE
-    if not (path.suffix or path.exists()):
-        return path.with_suffix(".toml"), NEW_SITE
+    if path.is_dir() or is_site_file(path) or not (path.suffix or path.exists()):
+        return site_file_at(path), NEW_SITE
     if path.suffix.lower() in PICTURE_ENDINGS:
         raise InputError(path, "this is a picture, not a site file.", f"Run: roofplan edit --image {path}")
     open_outlines(path, PropertyNames(), None)

@@ -5,15 +5,13 @@ from pathlib import Path
 
 import click
 
-from roofplan.readers.site_file import is_site_file
+from roofplan.readers.site_file import site_file_at
 from roofplan.site.errors import InputError
 from roofplan.writers.folder import staged
 
 
 def write_starter_site(path: Path, *, off_grid: bool, output: Path | None) -> None:
-    path = (output or Path()) / path
-    if not is_site_file(path):
-        path = path / "site.toml" if path.is_dir() else path.with_name(f"{path.name}.toml")
+    path = site_file_at((output or Path()) / path)
     if path.exists():
         raise InputError(
             path, "this file exists, and is left as it is.", "Give another name: roofplan init other.toml."
