@@ -135,6 +135,16 @@ def test_too_many_modules_are_refused_before_packing():
         laid_out(rectangle(3000, 3000), **FLUSH)
 
 
+def test_rows_along_a_fall_are_said_to_face_aside():
+    # Turned 20° about rows that fall 10° to the east: cos(tilt) = cos 10° × cos 20°, and they face
+    # atan(sin 10° / tan 20°) = 25.5° from the south.
+    layout = laid_out(rectangle(20, 12), roof={"slope": 10, "facing": 90}, mounting="tilted", tilt=20)
+    assert [finding.message for finding in layout.findings if finding.code == "side-slope"] == [
+        "Rows on roof 'roof' follow its fall, so the modules face 154° at 22.3° of tilt."
+    ]
+    assert "side-slope" not in codes(laid_out(rectangle(20, 12), tilt=20).findings)
+
+
 def test_a_tall_rack_on_a_slope_does_not_cost_a_low_one_its_room():
     tank = {"outline": rectangle(2, 2, 7, 5), "height": 1.5}
     roof = {"slope": 12, "facing": 20, "obstacle": [tank]}

@@ -63,6 +63,17 @@ def test_a_bad_roof_is_a_row_and_the_rest_go_on(run):
     assert shapes[1]["coordinates"][0][0] == pytest.approx([10, 0], abs=1e-7)
 
 
+def test_a_building_that_fails_half_way_leaves_its_chunk_going(run):
+    Path("sites").mkdir()
+    roof = f"[location]\nlatitude = 40\n[[roof]]\noutline = {[list(corner) for corner in rectangle(20, 12)]}\n"
+    for name, key in {"a": "", "b": "pitch = 0.3", "c": "", "d": ""}.items():
+        Path("sites", f"{name}.toml").write_text(roof + key)
+    run("batch", "sites", "-o", "out", "-j", 1, *FLUSH)
+    rows = summary()
+    assert [row["module_count"] for row in rows.values()] == ["96", "", "96", "96"]
+    assert "pitch of 0.300 m" in rows["b"]["error"]
+
+
 def test_targets_come_from_a_column(run):
     file = town(building("a", want=41), building("b", want="42"), building("c"), building("d", want="lots"))
     assert run("batch", file, "-o", "out", "--kwp-column", "WANT", *FLUSH).exit_code == 1

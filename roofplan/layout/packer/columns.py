@@ -1,5 +1,6 @@
 """Sliding runs along their rows so that columns line up."""
 
+import math
 from collections.abc import Iterable
 from operator import itemgetter
 
@@ -44,17 +45,13 @@ def _best_phase(items: Iterable[tuple[float, float, int, float]], step: float) -
     """`best_phases` for one group, of (start, play, weight, y)."""
     edges: list[tuple[float, int]] = []
     widest = step * _NEARLY_ALL
-    caught = 0  # at first, by the ranges that run on round the circle of phases
     for start, play, weight, _ in items:
         opens = start % step
-        closes = opens + (play if play < widest else widest)
-        if closes >= step:
-            closes -= step
-            caught += weight
-        edges += (opens, weight), (closes, -weight)
+        edges += (opens, weight), ((opens + (play if play < widest else widest)) % step, -weight)
     edges.sort(key=itemgetter(0))
-    most, most_width, phase = 0, 0.0, 0.0
-    last = edges[-1][0] - step
+    # The phases form a circle. `caught` counts from whatever is caught at 0, which is enough to compare by.
+    most, most_width, phase = -math.inf, 0.0, 0.0
+    caught, last = 0, edges[-1][0] - step
     for edge, change in edges:
         if caught >= most and edge - last > NUDGE:
             width = round(edge - last, _WIDTH_PLACES)

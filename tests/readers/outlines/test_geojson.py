@@ -46,7 +46,9 @@ def test_grid_north_is_not_taken_for_true_north(tmp_path):
 
 def test_a_roof_across_the_date_line(tmp_path):
     ring = [[179.9999, 0], [-179.9999, 0], [-179.9999, 0.0001], [179.9999, 0.0001]]
-    assert areas(read(projected(tmp_path, 4326, ring))) == approx([22.264 * 11.057], rel=1e-3)
+    site = read(projected(tmp_path, 4326, ring))
+    assert areas(site) == approx([22.264 * 11.057], rel=1e-3)
+    assert abs(site.location.longitude) == approx(180)
 
 
 def test_mixed_features_multipolygons_and_holes(tmp_path):
