@@ -23,6 +23,7 @@ _WORTH_TELLING_S = 300  # half of ten minutes, since the estimate may be out by 
 
 # The share of a roof, seen from above, that its modules' area comes to.
 _FLUSH_COVER, _RAISED_COVER = 0.55, 0.42
+_OFFCUT_M = 0.25  # lost along every edge, besides the setback: most of a city model's planes hold nothing
 
 # Seconds for each plane, and for each module.
 _PACKING = (0.014, 0.000012)
@@ -88,7 +89,7 @@ def duration_of(site: Site, *, is_wired: bool = False, kinds: Collection[str] = 
         is_flat = roof.slope < FLAT_SLOPE
         is_raised = mounting_for(settings.mounting, roof_is_flat=is_flat).is_raised
         cover = _RAISED_COVER if is_raised else _FLUSH_COVER
-        size = _planes_of(roof), shapely.Polygon(roof.outline, roof.holes).area * cover / site.module.area
+        size = _planes_of(roof), _open_area(roof) * cover / site.module.area
         positions += size[1]
         seconds["packing"] += _cost(_PACKING, *size) + _OBSTACLE_S * len(roof.obstacle)
         if is_raised and not is_flat:
@@ -111,6 +112,11 @@ def duration_of(site: Site, *, is_wired: bool = False, kinds: Collection[str] = 
         seconds["system" if is_wired else "packing"] += _cost(_YIELD, planes, is_wired * modules + chooses * positions)
     seconds["files"] = sum(_cost(_FILES[kind], planes, modules) for kind in kinds if kind in _FILES)
     return Duration(planes, round(modules), dict(seconds))
+
+
+def _open_area(roof: Roof) -> float:
+    outline = shapely.Polygon(roof.outline, roof.holes)
+    return max(outline.area - outline.length * (roof.setback + _OFFCUT_M), 0)
 
 
 def _planes_of(roof: Roof) -> int:

@@ -29,6 +29,13 @@ def test_the_remedy_is_for_what_takes_longest(tables, kinds, remedy):
     assert remedy in finding.remedy
 
 
+def test_a_target_that_small_planes_cannot_hold_is_warned_of():
+    # Each has 6.25 m², but inside its setbacks there is 1.5 × 1.5 m, where no module fits.
+    roofs = [{"outline": rectangle(2.5, 2.5, 3 * (n % 30), 3 * (n // 30))} for n in range(600)]
+    (finding,) = duration_of(make_site(roof=roofs, layout={"modules": 300})).findings
+    assert "fewer modules" in finding.remedy
+
+
 def test_a_street_and_a_small_array_on_a_vast_roof_are_not_warned_of():
     assert not duration_of(make_site(**town(100)), is_wired=True, kinds=("dxf", "pdf")).findings
     vast = make_site(roof=[{"outline": rectangle(2000, 2000)}], layout={"modules": 500})
