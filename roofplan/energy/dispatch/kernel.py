@@ -66,9 +66,9 @@ class Series(NamedTuple):
 
 
 # No value is ever NaN, which frees min and max to be single instructions. Sums keep their order.
-_NO_NAN = {"nnan", "nsz"}
-_compiled = compiled(error_model="numpy", fastmath=_NO_NAN, nogil=True)
-_inlined = step(fastmath=_NO_NAN, forceinline=True)
+NO_NAN = {"nnan", "nsz"}
+_compiled = compiled(error_model="numpy", fastmath=NO_NAN, nogil=True)
+_inlined = step(fastmath=NO_NAN, forceinline=True)
 
 
 @_inlined

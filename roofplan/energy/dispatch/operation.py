@@ -26,6 +26,8 @@ class Operation:
     load: HourlyLoad
     series: Series
     has_battery: bool
+    by_cycles: bool = False
+    """As for `run_years`."""
 
     @cached_property
     def rules(self) -> DispatchRules:
@@ -48,7 +50,7 @@ class Operation:
         return trace_year(self.series, self.rules, sizes, self._orders(sizes))
 
     def totals(self, sizes: PlantSizes, *, is_brief: bool = False) -> Flows:
-        run = partial(run_years, self.series, self.rules, is_brief=is_brief)
+        run = partial(run_years, self.series, self.rules, is_brief=is_brief, by_cycles=self.by_cycles)
         if self.control is None:
             return run(sizes)
         return Flows.joined([run(block, self._orders(block)) for block in _blocks(sizes)])

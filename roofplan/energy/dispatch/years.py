@@ -1,12 +1,12 @@
 """A repeating year for one design or for many. Importing this loads numba."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from roofplan.energy.dispatch import kernel
+from roofplan.energy.dispatch import cycles, kernel
 from roofplan.energy.dispatch.kernel import LANES, ROWS, DispatchRules, Series
 from roofplan.energy.dispatch.stateless import run_at_once, spares_compiling
 from roofplan.energy.first_run import wait_for
@@ -82,13 +82,28 @@ class Flows:
 
 
 def run_years(
-    series: Series, rules: DispatchRules, sizes: PlantSizes, orders: Floats = NO_ORDERS, *, is_brief: bool = False
+    series: Series,
+    rules: DispatchRules,
+    sizes: PlantSizes,
+    orders: Floats = NO_ORDERS,
+    *,
+    is_brief: bool = False,
+    by_cycles: bool = False,
 ) -> Flows:
     """The totals of each design's repeating year. `orders` are for one block of lanes at most.
 
-    A brief run takes as little as half the time, and gives NaN for `kernel.DETAILS`.
+    A brief run takes as little as half the time, and gives NaN for `kernel.DETAILS`. `by_cycles` steps the designs
+    that allow it many times as fast, to the same figures; only a search repays the compiling of that.
     """
-    _, ends, passes = _repeating(_Stepper.of(series, rules, orders, is_brief=is_brief), sizes)
+    stepper, columns = _Stepper.of(series, rules, orders, is_brief=is_brief), sizes.table
+    is_suited = np.zeros(columns.shape[1], bool)
+    if by_cycles and cycles.suits_hours(stepper.series, stepper.rules, is_brief=is_brief):
+        is_suited = cycles.suited_designs(columns, stepper.series, stepper.rules)
+    ends, passes = np.empty((ROWS, columns.shape[1])), 0.0
+    for each, which in ((stepper, ~is_suited), (replace(stepper, by_cycles=True), is_suited)):
+        if count := np.count_nonzero(which):
+            _, ends[:, which], own_passes = _repeating(each, columns[:, which])
+            passes += own_passes * count / len(which)
     if is_brief:
         ends[list(kernel.DETAILS)] = np.nan
     return _flows(ends, passes)
@@ -97,7 +112,7 @@ def run_years(
 def meter_years(series: Series, rules: DispatchRules, sizes: PlantSizes, orders: Floats) -> tuple[Flows, Floats]:
     """The totals of one block of designs, and each of `kernel.METERED` for each design and hour."""
     stepper = _Stepper.of(series, rules, orders)
-    starts, ends, passes = _repeating(stepper, sizes)
+    starts, ends, passes = _repeating(stepper, sizes.table)
     running_sums = np.empty((len(kernel.METERED), len(stepper.series.pv), LANES))
     stepper.run(_blocks(starts)[0], meter=running_sums)
     hourly = np.diff(running_sums[:, :, : starts.shape[1]], axis=1, prepend=0)
@@ -107,7 +122,7 @@ def meter_years(series: Series, rules: DispatchRules, sizes: PlantSizes, orders:
 def trace_year(series: Series, rules: DispatchRules, sizes: PlantSizes, orders: Floats = NO_ORDERS) -> Flows:
     """Each hour of one design's repeating year."""
     stepper = _Stepper.of(series, rules, orders)
-    starts, _, passes = _repeating(stepper, sizes)
+    starts, _, passes = _repeating(stepper, sizes.table)
     trace = np.empty((len(stepper.series.pv), ROWS))
     stepper.run(_blocks(starts)[0], trace=trace)
     return _flows(trace.T, passes + 1)
@@ -119,6 +134,7 @@ class _Stepper:
     rules: DispatchRules
     orders: Floats
     is_brief: bool
+    by_cycles: bool = False
 
     @classmethod
     def of(cls, series: Series, rules: DispatchRules, orders: Floats, *, is_brief: bool = False) -> Self:
@@ -132,6 +148,8 @@ class _Stepper:
         kernel.run_hours(block, self.series, self.rules, first, self.orders, trace, meter, self.is_brief)
 
     def stepped(self, table: Floats, first: int = 0) -> Floats:
+        if self.by_cycles:
+            return cycles.stepped(table, self.series, self.rules, first)
         blocks = _blocks(table)
         for block in blocks:
             self.run(block, first)
@@ -142,13 +160,12 @@ class _Stepper:
         return self.stepped(table)[:, which] if len(self.orders) else self.stepped(table[:, which])
 
 
-def _repeating(stepper: _Stepper, sizes: PlantSizes) -> tuple[Floats, Floats, float]:
+def _repeating(stepper: _Stepper, columns: Floats) -> tuple[Floats, Floats, float]:
     """Work tables at the start and the end of a year whose stores end as they began, and the passes that it took.
 
     A battery forgets its past whenever it fills or empties, so December's last days nearly always give the state on
     1 January. The other designs are run again from where they ended. A store that only creeps settles at its limit.
     """
-    columns = sizes.table
     hours = len(stepper.series.pv)
     starts = np.zeros((ROWS, columns.shape[1]))
     starts[: kernel.STORED] = columns
@@ -179,7 +196,9 @@ def _blocks(table: Floats) -> Floats:
 
 def _regular(series: Series) -> Series:
     """Arrays of one type and length, so that one compilation serves, and no index runs past an end."""
-    return Series(*(np.array(column, dtype=float) for column in np.broadcast_arrays(*series)))
+    shape = np.broadcast(*series).shape
+    whole = (column if np.shape(column) == shape else np.full(shape, column) for column in series)
+    return Series(*(np.require(column, float, ["C", "WRITEABLE"]) for column in whole))
 
 
 def _flows(table: Floats, passes: float) -> Flows:
