@@ -38,13 +38,32 @@ class ModuleNeed:
     assumptions: tuple[Assumption, ...] = ()
 
 
-def modules_needed(site: Site, topology: Topology, sunlight: Sunlight) -> ModuleNeed:
+@dataclass(frozen=True)
+class Requirement:
+    """What the method asks for. No count of parts changes it, so the designs of a search share one."""
+
+    method: Method
+    demand: Demand | None
+    turbine_w: float | None
+    need: Need
+    work: Worksheet
+    """The working so far."""
+
+
+def requirement_of(site: Site, topology: Topology, sunlight: Sunlight) -> Requirement:
     work = Worksheet(site, topology, sunlight)
-    need = _need(work, _method(work), demand_of(site, topology.months_in_use), resource.turbine_output(work))
-    if need.modules is None:
+    demand = demand_of(site, topology.months_in_use)
+    method = _method(work)
+    turbine_w = resource.turbine_output(work)
+    return Requirement(method, demand, turbine_w, _need(work, method, demand, turbine_w), work)
+
+
+def modules_needed(site: Site, topology: Topology, sunlight: Sunlight) -> ModuleNeed:
+    asked = requirement_of(site, topology, sunlight)
+    if asked.need.modules is None:
         return ModuleNeed(None)
-    resource.check_sun_hours(work)
-    return ModuleNeed(need.modules, tuple(work.findings), tuple(work.assumptions))
+    resource.check_sun_hours(asked.work)
+    return ModuleNeed(asked.need.modules, tuple(asked.work.findings), tuple(asked.work.assumptions))
 
 
 def stated_modules(site: Site) -> int | None:
@@ -71,18 +90,17 @@ def size_system(
     *,
     modules: int | None = None,
     lengths: StringLengths | None = None,
+    asked: Requirement | None = None,
 ) -> Sizing:
     """Size every part by the site's method, and check those whose quantity is given.
 
     `modules` is the count that is built, in strings of `lengths`; the inverters and controllers follow it. By default
-    it is the count that the site states or the load needs.
+    it is the count that the site states or the load needs. `asked` may be that of the same site with other counts.
     """
-    work = Worksheet(site, topology, sunlight)
-    demand = demand_of(site, topology.months_in_use)
+    asked = asked or requirement_of(site, topology, sunlight)
+    work = asked.work.continued(site, topology)
+    method, demand, turbine_w, need = asked.method, asked.demand, asked.turbine_w, asked.need
     peak_w = demand.peak_power if demand else None
-    method = _method(work)
-    turbine_w = resource.turbine_output(work)
-    need = _need(work, method, demand, turbine_w)
     modules = _modules_bought(work, need, modules)
     turbines = work.given("turbines", site.turbine.count if site.turbine else None, need.turbines or 0)
 

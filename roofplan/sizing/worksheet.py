@@ -44,6 +44,11 @@ class Worksheet:
     def is_judged_by_simulation(self) -> bool:
         return self.site.sizing.judge_by == "simulation"
 
+    def continued(self, site: Site, topology: Topology) -> "Worksheet":
+        """A copy to work on, for a site that differs only in its counts."""
+        so_far = (self.steps.copy(), self.findings.copy(), self.rules_of_thumb.copy(), self.assumptions.copy())
+        return Worksheet(site, topology, self.sunlight, *so_far)
+
     def show(self, name: str, value: float, unit: str, equation: str, template: str, *numbers: float) -> float:
         """Record a step and return its value. `numbers` fill the braces of `template`."""
         if not value < 1e18:

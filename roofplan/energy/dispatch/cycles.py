@@ -15,22 +15,25 @@ from roofplan.energy.dispatch import kernel
 from roofplan.energy.dispatch.kernel import CONVERTER, NO_NAN, PV, PV_LIMIT, WIND, DispatchRules, Series
 from roofplan.site.frame import Floats
 
-_SOURCES = [PV, PV_LIMIT, WIND, CONVERTER]
+_SOURCES = (PV, PV_LIMIT, WIND, CONVERTER)
 
 
-def suits_hours(series: Series, rules: DispatchRules, *, is_brief: bool) -> bool:
+def suited(table: Floats, series: Series, rules: DispatchRules, *, is_brief: bool) -> NDArray[np.intp]:
+    """The designs that can be stepped by cycles, in the order that `stepped` needs.
+
+    They have no generator, and their bank gives all the power that the load can draw.
+    """
     has_more = series.can_buy.any() or series.can_sell.any() or series.dc_load.any() or series.tank_drain.any()
-    return not (has_more or rules.tank_rate) and (is_brief or _has_plain_details(series, rules))
-
-
-def suited_designs(table: Floats, series: Series, rules: DispatchRules) -> NDArray[np.bool_]:
-    """Those with no generator, whose bank gives all the power that the load can draw."""
+    if has_more or rules.tank_rate or not (is_brief or _has_plain_details(series, rules)):
+        return np.zeros(0, np.intp)
     most_drawn = np.minimum(series.ac_load.max(), table[CONVERTER]) / rules.converter_efficiency
-    return np.asarray((table[kernel.GENERATOR] == 0) & (table[kernel.MAX_OUT] >= most_drawn))
+    is_suited = (table[kernel.GENERATOR] == 0) & (table[kernel.MAX_OUT] >= most_drawn)
+    order = np.lexsort([table[row] for row in (kernel.MAX_IN, *_SOURCES)])
+    return order[is_suited[order]]
 
 
 def _has_plain_details(series: Series, rules: DispatchRules) -> bool:
-    """With a reserve, or a source on the AC bus, `kernel.DETAILS` depend on the very hour that a spell's limit comes."""
+    """With a reserve, or a source on the AC bus, `kernel.DETAILS` depend on the hour that a bank fills or empties."""
     has_reserve = rules.pv_reserve or rules.wind_reserve or series.load_reserve.any()
     is_all_dc = rules.pv_on_dc and (rules.wind_on_dc or not series.wind.any())
     return bool(is_all_dc and not has_reserve)
@@ -38,11 +41,9 @@ def _has_plain_details(series: Series, rules: DispatchRules) -> bool:
 
 def stepped(table: Floats, series: Series, rules: DispatchRules, first: int) -> Floats:
     """The work table at the year's end, from its state at hour `first`."""
-    hours = Series(*(column[first:] for column in series))
-    order = np.lexsort(table[[kernel.MAX_IN, *_SOURCES]])
-    ends = table.take(order, axis=1)
-    run_cycles(ends, hours, rules, 1 / rules.converter_efficiency)
-    return ends.take(np.argsort(order), axis=1)
+    ends = table.copy()
+    run_cycles(ends, Series(*(column[first:] for column in series)), rules, 1 / rules.converter_efficiency)
+    return ends
 
 
 @step(fastmath=NO_NAN | {"reassoc", "contract"})
@@ -102,7 +103,7 @@ def _store(
 @step(forceinline=True)
 def _has_same_sources(table: Floats, i: int, other: int) -> bool:
     is_same = True
-    for row in (PV, PV_LIMIT, WIND, CONVERTER):
+    for row in _SOURCES:
         is_same &= table[row, i] == table[row, other]
     return is_same
 

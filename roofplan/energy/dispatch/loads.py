@@ -1,6 +1,7 @@
 """The load in each hour of the year. The year starts on a Monday, unless a meter's readings say otherwise."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -43,7 +44,7 @@ class HourlyLoad:
     def primary(self) -> Floats:
         return self.ac + self.dc
 
-    @property
+    @cached_property
     def kwh(self) -> float:
         return float(self.primary.sum() + self.tank_drain.sum())
 

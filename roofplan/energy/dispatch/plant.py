@@ -1,6 +1,7 @@
 """A site's equipment as the dispatch sees it: two buses, a converter between them, and what feeds each."""
 
 import math
+from dataclasses import fields
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -174,8 +175,8 @@ def summed_up(site: Site, parts: Parts, flows: Flows, *, load_kwh: float, wind_k
         "battery_throughput_kwh": throughput,
         "battery_life_years": _lives(battery.life, lifetime_throughput, throughput),
     }
-    rows = zip(*(column.tolist() for column in figures.values()), strict=True)
-    return [Simulation(load_kwh, **dict(zip(figures, row, strict=True))) for row in rows]
+    columns = (figures[field.name].tolist() for field in fields(Simulation)[1 : 1 + len(figures)])
+    return [Simulation(load_kwh, *row) for row in zip(*columns, strict=True)]
 
 
 def fuel_litres(site: Site, rated_kw: Any, hours: Any, generated_kwh: Any) -> Any:

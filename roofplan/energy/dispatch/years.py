@@ -44,7 +44,11 @@ class PlantSizes:
     @property
     def table(self) -> Floats:
         """A row for each size, and a column for each design."""
-        return np.array(np.broadcast_arrays(*(np.atleast_1d(getattr(self, f.name)) for f in fields(self))), float)
+        sizes = vars(self).values()
+        table = np.empty((len(sizes), np.broadcast(*sizes).size))
+        for row, size in enumerate(sizes):
+            table[row] = size
+        return table
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,14 +100,14 @@ def run_years(
     that allow it many times as fast, to the same figures; only a search repays the compiling of that.
     """
     stepper, columns = _Stepper.of(series, rules, orders, is_brief=is_brief), sizes.table
-    is_suited = np.zeros(columns.shape[1], bool)
-    if by_cycles and cycles.suits_hours(stepper.series, stepper.rules, is_brief=is_brief):
-        is_suited = cycles.suited_designs(columns, stepper.series, stepper.rules)
-    ends, passes = np.empty((ROWS, columns.shape[1])), 0.0
-    for each, which in ((stepper, ~is_suited), (replace(stepper, by_cycles=True), is_suited)):
-        if count := np.count_nonzero(which):
-            _, ends[:, which], own_passes = _repeating(each, columns[:, which])
-            passes += own_passes * count / len(which)
+    designs = columns.shape[1]
+    suited = cycles.suited(columns, stepper.series, stepper.rules, is_brief=is_brief) if by_cycles else np.zeros(0, int)
+    others = np.delete(np.arange(designs), suited)
+    ends, passes = np.empty((ROWS, designs)), 0.0
+    for each, which in ((stepper, others), (replace(stepper, by_cycles=True), suited)):
+        if len(which):
+            _, ends[:, which], own_passes = _repeating(each, columns.take(which, axis=1))
+            passes += own_passes * len(which) / designs
     if is_brief:
         ends[list(kernel.DETAILS)] = np.nan
     return _flows(ends, passes)

@@ -3,13 +3,14 @@
 import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import product
 from typing import Any
 
 from roofplan.energy.dispatch import plant
 from roofplan.energy.dispatch.loads import HourlyLoad
 from roofplan.site.model import Site
 from roofplan.site.tables.parts.plant import Battery
-from roofplan.sizing.counts import is_wind_only, size_system
+from roofplan.sizing.counts import Requirement, is_wind_only, requirement_of, size_system
 from roofplan.sizing.demand import demand_of
 from roofplan.sizing.sun import Sunlight
 from roofplan.studies.optimise.changes import Changes, changed
@@ -20,8 +21,11 @@ from roofplan.topology.model import Topology
 
 _UNCLIPPED_DC_AC_RATIO = 1.1  # below this, more inverter gains next to nothing
 _COUNTS_TRIED = 3
-_NO_ESTIMATE = Sunlight(kwh_per_kwp=1000)  # a simulated year makes the sizing's estimate of the yield needless
+_ANY_YIELD = 1000  # kWh/kWp: a simulated year makes the sizing's estimate of the yield needless
 _SLACK = 1e-9
+
+Built = System | str
+"""The system that serves for a design, which may differ from it in `OWN_COUNTS`; or why it cannot be built."""
 
 
 @dataclass(eq=False)
@@ -30,35 +34,19 @@ class Builder:
     topology: Topology
     space: Space
     load: HourlyLoad
-    _systems: dict[Design, System | str] = field(default_factory=dict)
-    _faults: dict[System, str | None] = field(default_factory=dict)
+    _systems: dict[Design, Built] = field(default_factory=dict)
+    _choices: dict[tuple[Design, int], list[tuple[int, int, Built]]] = field(default_factory=dict)
+    _requirements: dict[Sunlight, Requirement] = field(default_factory=dict)
 
-    def with_inverters(self, design: Design) -> list[Design]:
+    def build(self, design: Design) -> list[tuple[Design, Built]]:
         """The design with each count that is worth trying, where it leaves a count of inverters open."""
-        if self._plain_fault(design) or isinstance(fewest := self._system(design), str):
-            return [design]
-        inverters = [design.inverters]
-        if design.inverters == FEWEST and self.topology.inverter.power:
-            inverters = _few_between(fewest.inverters.count, self._most_useful_inverters(fewest))
-        of_battery = [design.battery_inverters]
-        if design.battery_inverters == FEWEST and self.topology.is_ac_coupled and self.topology.battery_inverter.power:
-            of_battery = _few_between(fewest.battery_inverters.count, self._most_useful_of_battery(design, fewest))
-        if (inverters[0], of_battery[0]) != (design.inverters, design.battery_inverters):
-            # The counts that the sizing came to need no second sizing.
-            as_counted = design._replace(inverters=inverters[0], battery_inverters=of_battery[0])
-            self._systems.setdefault(self._sharing(as_counted), fewest)
-        return [
-            design._replace(inverters=count, battery_inverters=other) for count in inverters for other in of_battery
-        ]
-
-    def build(self, design: Design) -> System | str:
-        """The system that serves for it, which may differ from it in `OWN_COUNTS`; or why it cannot be built."""
-        system = self._plain_fault(design) or self._system(design)
-        if isinstance(system, str):
-            return system
-        if system not in self._faults:
-            self._faults[system] = self._fault(system)
-        return self._faults[system] or system
+        if fault := self._plain_fault(design):
+            return [(design, fault)]
+        # Only on the grid does the bank's size bound the inverters that are worth trying.
+        key = self._sharing(design), design.batteries if self._inverters_follow_bank else 0
+        if (choices := self._choices.get(key)) is None:
+            choices = self._choices[key] = self._with_inverters(design)
+        return [(design.with_inverters(count, of_battery), built) for count, of_battery, built in choices]
 
     def changes(self, design: Design) -> Changes:
         """The keys that state a design. The fewest inverters that take the strings are left to the plan to count."""
@@ -78,7 +66,11 @@ class Builder:
         busiest_hour_w = 1000 * float((self.load.ac + self.load.tank_drain).max())
         return max(demand.ac_peak or 0, busiest_hour_w) / demand.power_factor
 
-    @property
+    @cached_property
+    def _inverters_follow_bank(self) -> bool:
+        return self.topology.on_grid and self.topology.is_ac_coupled
+
+    @cached_property
     def _battery(self) -> Battery:
         return self.site.battery or Battery()
 
@@ -92,14 +84,32 @@ class Builder:
             "battery_inverter.count": None if design.battery_inverters == FEWEST else design.battery_inverters,
         }
 
+    def _with_inverters(self, design: Design) -> list[tuple[int, int, Built]]:
+        """Each count of inverters and of battery inverters that is worth trying, and what it builds."""
+        if isinstance(fewest := self._system(design), str):
+            return [(design.inverters, design.battery_inverters, fewest)]
+        inverters = [design.inverters]
+        if design.inverters == FEWEST and self.topology.inverter.power:
+            inverters = _few_between(fewest.inverters.count, self._most_useful_inverters(fewest))
+        of_battery = [design.battery_inverters]
+        if design.battery_inverters == FEWEST and self.topology.is_ac_coupled and self.topology.battery_inverter.power:
+            of_battery = _few_between(fewest.battery_inverters.count, self._most_useful_of_battery(design, fewest))
+        # The counts that the sizing came to need no second sizing.
+        self._systems.setdefault(self._sharing(design.with_inverters(inverters[0], of_battery[0])), fewest)
+        systems = {counts: self._system(design.with_inverters(*counts)) for counts in product(inverters, of_battery)}
+        return [(*counts, self._fault(system) or system) for counts, system in systems.items()]
+
     def _sharing(self, design: Design) -> Design:
         """The design whose system serves for this one too.
 
         The other parts seldom depend on the size of the bank, so one string of it stands for any. So does one turbine
-        where it needs no inverter of its own, and one generator where a battery carries the peak.
+        where it needs no inverter of its own, one generator where a battery carries the peak, and one array where no
+        roof shapes its strings.
         """
         topology = self.topology
         array, modules, batteries, turbines, generators, inverters, battery_inverters, _ = design
+        if not self.site.roof:
+            array = 0
         if not topology.on_grid:
             turbines = min(turbines, 1)
         if batteries:
@@ -109,22 +119,24 @@ class Builder:
         strategy = self.space.strategies[0]
         return Design(array, modules, batteries, turbines, generators, inverters, battery_inverters, strategy)
 
-    def _system(self, design: Design) -> System | str:
+    def _system(self, design: Design) -> Built:
         key = self._sharing(design)
         if key not in self._systems:
             self._systems[key] = self._built(key)
         return self._systems[key]
 
-    def _built(self, design: Design) -> System | str:
+    def _built(self, design: Design) -> Built:
         placed = self.space.arrays[design.array].placed(design.modules) if design.modules else None
         if design.modules and placed is None:
             return "That count of modules makes no whole strings."
         site = changed(self.site, self._counts(design))
         topology = self.topology.with_parts_of(site)
         window = topology.string_window(design.modules, placed.holds) if placed else None
-        sunlight = replace(self.space.arrays[design.array].sunlight, kwh_per_kwp=1000) if placed else _NO_ESTIMATE
+        sunlight = Sunlight(self.space.arrays[design.array].sunlight.facings if placed else (), kwh_per_kwp=_ANY_YIELD)
+        if (asked := self._requirements.get(sunlight)) is None:
+            asked = self._requirements[sunlight] = requirement_of(site, topology, sunlight)
         lengths = window.lengths if window else None
-        sizing = size_system(site, topology, sunlight, modules=design.modules, lengths=lengths)
+        sizing = size_system(site, topology, sunlight, modules=design.modules, lengths=lengths, asked=asked)
         return build_system(site, topology, replace(sizing, steps=()), window, groups=placed.groups if placed else [])
 
     def _most_useful_inverters(self, fewest: System) -> int:
@@ -165,7 +177,9 @@ class Builder:
             return f"At battery.discharge_rate the bank cannot carry the peak load of {peak_w:,.0f} W."
         return None
 
-    def _fault(self, system: System) -> str | None:
+    def _fault(self, system: Built) -> str | None:
+        if isinstance(system, str):
+            return system
         if system.batteries and not self.topology.on_grid and (fault := self._load_fault(system)):
             return fault
         if error := next((finding for finding in system.findings if finding.severity == "error"), None):

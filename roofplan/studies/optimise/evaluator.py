@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from itertools import compress, groupby
 
 import numpy as np
@@ -18,7 +18,7 @@ from roofplan.site.findings import Progress, no_progress
 from roofplan.site.frame import Floats
 from roofplan.site.model import Site
 from roofplan.site.tables.cost import CostSettings
-from roofplan.studies.optimise.builder import Builder
+from roofplan.studies.optimise.builder import Builder, Built
 from roofplan.studies.optimise.pricing import Pricer
 from roofplan.studies.optimise.space import OWN_COUNTS, Design, Space
 from roofplan.studies.optimise.trials import Trial
@@ -29,6 +29,7 @@ CURVE_SHORTAGES = (0.0, 0.001, 0.003, 0.01, 0.02, 0.05, 0.1)
 """The limits for which a large search also seeks the cheapest design, to draw cost against reliability."""
 
 _BATCH = 2048
+_ARRAYS_KEPT = 8
 
 
 @dataclass(eq=False)
@@ -45,6 +46,7 @@ class Evaluator:
     """Why each of these cannot be built."""
     aged_years: int = 0
     """How many years were simulated beside each design's first."""
+    _parts_of: dict[System, plant.Parts] = field(default_factory=dict)
 
     @property
     def site(self) -> Site:
@@ -67,7 +69,7 @@ class Evaluator:
 
         With a `step`, progress is reported under that name.
         """
-        wanted = list(dict.fromkeys(each for design in designs for each in self._with_inverters(design)))
+        wanted = dict(each for design in designs for each in self._build(design))
         new = [design for design in wanted if design not in self.tried and design not in self.refused]
         done = 0
         for _, alike in groupby(sorted(new, key=_hours), key=_hours):
@@ -75,23 +77,28 @@ class Evaluator:
             for start in range(0, len(group), _BATCH):
                 if step:
                     self.progress(step, done + start, len(new))
-                self._simulate(self._buildable(group[start : start + _BATCH]))
+                self._simulate(self._buildable(group[start : start + _BATCH], wanted))
             done += len(group)
         return [self.tried[design] for design in wanted if design in self.tried]
 
     @cached_property
-    def _with_inverters(self) -> Callable[[Design], list[Design]]:
+    def _build(self) -> Callable[[Design], list[tuple[Design, Built]]]:
         """A search comes upon most designs several times."""
-        return cache(self.builder.with_inverters)
+        return cache(self.builder.build)
+
+    @cached_property
+    def _operations(self) -> Callable[[int, bool], list[Operation]]:
+        """A search keeps to one array for a while."""
+        return lru_cache(maxsize=_ARRAYS_KEPT)(self._operations_for)
 
     @cached_property
     def _pricer(self) -> Pricer:
         return Pricer(self.site)
 
-    def _buildable(self, designs: list[Design]) -> dict[Design, System]:
+    def _buildable(self, designs: list[Design], built: dict[Design, Built]) -> dict[Design, System]:
         systems = {}
         for design in designs:
-            outcome = self.builder.build(design)
+            outcome = built[design]
             if isinstance(outcome, str):
                 self.refused[design] = outcome
             else:
@@ -130,7 +137,7 @@ class Evaluator:
         for trial, price in zip(near, self._pricer.prices(near, aged), strict=True):
             trial.priced = price
 
-    def _operations(self, array: int, has_battery: bool) -> list[Operation]:
+    def _operations_for(self, array: int, has_battery: bool) -> list[Operation]:
         """One for each year of weather."""
         site, topology, load = self.site, self.topology, self.load
         pv_kw = self.space.arrays[array].kw if self.space.arrays else [0 * kw for kw in self.turbine_kw]
@@ -140,13 +147,14 @@ class Evaluator:
 
     def _parts(self, systems: dict[Design, System]) -> plant.Parts:
         """As arrays."""
-        one_of_each = {system: design for design, system in systems.items()}
-        rows = {system: self._shared_parts(design, system) for system, design in one_of_each.items()}
-        shared = plant.Parts(*np.array([rows[system] for system in systems.values()], dtype=float).T)
-        own = {name: np.array([getattr(design, name) for design in systems]) for name in OWN_COUNTS}
-        return shared._replace(
-            **own, cycle_charging=np.array([design.strategy == "cycle-charging" for design in systems])
-        )
+        for design, system in systems.items():
+            if system not in self._parts_of:
+                self._parts_of[system] = self._shared_parts(design, system)
+        shared = plant.Parts(*np.array([self._parts_of[system] for system in systems.values()], dtype=float).T)
+        columns = dict(zip(Design._fields, zip(*systems, strict=True), strict=True))
+        own = {name: np.array(columns[name]) for name in OWN_COUNTS}
+        is_cycling = np.array([strategy == "cycle-charging" for strategy in columns["strategy"]])
+        return shared._replace(**own, cycle_charging=is_cycling)
 
     def _shared_parts(self, design: Design, system: System) -> plant.Parts:
         placed = self.space.arrays[design.array].placed(design.modules) if design.modules else None

@@ -53,6 +53,10 @@ class Design(NamedTuple):
     def kind(self) -> str:
         return _kind(self.modules > 0, self.turbines > 0, self.generators > 0, self.batteries > 0)
 
+    def with_inverters(self, inverters: int, battery_inverters: int) -> "Design":
+        array, modules, batteries, turbines, generators, _, _, strategy = self
+        return Design(array, modules, batteries, turbines, generators, inverters, battery_inverters, strategy)
+
 
 @cache
 def _kind(*has: bool) -> str:
