@@ -27,4 +27,4 @@ def _declining(years: int, life_years: float, first: float, steady_years: int, y
 def battery_shares(site: Site, settings: CostSettings, life_years: Amount) -> Floats:
     """As each year starts."""
     worn = np.arange(settings.years) % life_years / life_years
-    return 1 - (1 - (site.battery or Battery()).end_capacity) * worn
+    return 1 - (1 - (site.battery or Battery.left_out()).end_capacity) * worn

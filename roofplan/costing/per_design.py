@@ -21,5 +21,5 @@ def column(values: ArrayLike) -> Amount:
 
 def summed(dated: Floats) -> Amount:
     """Over the years, in their order, so that a design's sum is the same to the last bit in any company."""
-    running = np.cumsum(dated, axis=-1)
+    running = dated.cumsum(axis=-1)
     return running[:, -1:] if dated.ndim > 1 else float(running[-1:].sum())

@@ -1,6 +1,7 @@
 """What a bill of materials and a life-cycle cost are. Money is in the site's currency, at today's prices."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal
 
 from roofplan.costing.finance.cash_flow import CashFlow
@@ -51,7 +52,7 @@ class Bill:
     findings: tuple[Finding, ...] = ()
     assumptions: tuple[Assumption, ...] = ()
 
-    @property
+    @cached_property
     def total(self) -> float:
         return sum(line.cost for line in self.lines)
 

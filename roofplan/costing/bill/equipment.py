@@ -40,7 +40,7 @@ _UNIT_NAMES = {"unit": "unit", "w": "W", "kw": "kW", "ah": "Ah", "kwh": "kWh", "
 
 def part_of(site: Site, key: str) -> Priced:
     """The commercial terms of a main part. One with no table has no price."""
-    return getattr(site, TABLES[key]) or Priced()
+    return getattr(site, TABLES[key]) or Priced.left_out()
 
 
 def equipment_lines(site: Site, system: System) -> Iterator[Line]:
@@ -54,7 +54,7 @@ def equipment_lines(site: Site, system: System) -> Iterator[Line]:
         basis: Basis = "wired" if system.wiring else "sized"
         count = system.power_optimisers
         yield _line(site, "power_optimisers", "Power optimiser", size, count, basis, _watts(optimiser.power))
-    battery = site.battery or Battery()
+    battery = site.battery or Battery.left_out()
     holds = f"{battery.kwh:g} kWh" if battery.is_rated_in_kwh else f"{battery.capacity:g} Ah"
     size = f"{battery.voltage:g} V, {holds}"
     ratings = {"ah": battery.capacity, "kwh": battery.kwh}

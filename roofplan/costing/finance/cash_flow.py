@@ -51,13 +51,14 @@ def ownership(
     salvage is the replacement price times the share of life left, as in HOMER.
     """
     yield paid(component, "capital", 0, price)
-    replacements = np.maximum(np.ceil(years / life - 1e-9) - 1, 0)
-    if replacements.any():
-        counts = np.arange(1, replacements.max() + 1)
+    lives = years / life
+    replacements = np.maximum(np.ceil(lives - 1e-9) - 1, 0)
+    if most := replacements.max():
+        counts = np.arange(1, most + 1)
         each = price * (replacement_share - scrap_share) * (counts <= replacements)
         yield paid(component, "replacement", np.minimum(life * counts, years), each)
-    share_of_life_left = replacements + 1 - years / life
-    if linear_salvage and (has_life_left := share_of_life_left > 1e-9).any():
+    share_of_life_left = replacements + 1 - lives
+    if linear_salvage and np.count_nonzero(has_life_left := share_of_life_left > 1e-9):
         yield paid(component, "salvage", years, -price * replacement_share * share_of_life_left * has_life_left)
 
 

@@ -1,6 +1,7 @@
 """A plant's hours run again at several ages, between which every year of its life is read off."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -25,7 +26,7 @@ class Ages:
     @classmethod
     def spanning(cls, operation: Operation, array_shares: Floats, new_battery: float = 1.0) -> Self:
         count = 1 + int(np.ceil(np.ptp(array_shares) / _MOST_BETWEEN_AGES))
-        worn = (operation.site.battery or Battery()).end_capacity if operation.has_battery else 1
+        worn = (operation.site.battery or Battery.left_out()).end_capacity if operation.has_battery else 1
         return cls(
             np.linspace(array_shares.min(), array_shares.max(), count),
             np.unique(new_battery * np.linspace(worn, 1, _BATTERY_AGES)),
@@ -33,18 +34,21 @@ class Ages:
 
     def simulate(self, operation: Operation, sizes: PlantSizes, as_new: Outcomes | None = None) -> "AgedDesigns":
         """The year with everything new is not run again if it is given."""
-        of_array, of_battery = (shares.ravel() for shares in np.meshgrid(self.of_array, self.of_battery, indexing="ij"))
+        of_array, of_battery = self._pairs
         table = sizes.table
         designs = table.shape[1]
-        outcomes = np.empty((designs, len(Outcomes._fields), len(of_array)))
+        outcomes = np.empty((len(Outcomes._fields), designs, len(of_array)))
         is_run = (of_array != 1) | (of_battery != 1) | (as_new is None)
         if as_new:
-            outcomes[..., ~is_run] = np.transpose(as_new)[..., None]
-        if is_run.any():
-            each_age = PlantSizes(*table.repeat(is_run.sum(), axis=1))
-            aged = _aged(each_age, np.tile(of_array[is_run], designs), np.tile(of_battery[is_run], designs))
-            outcomes[..., is_run] = np.stack([each.reshape(designs, -1) for each in operation.outcomes(aged)], axis=1)
-        return AgedDesigns(self, outcomes, years_run=designs * int(is_run.sum()))
+            outcomes[..., ~is_run] = np.array(as_new)[..., None]
+        if runs := np.count_nonzero(is_run):
+            aged = _aged(PlantSizes(*table[..., None]), of_array[is_run], of_battery[is_run])
+            outcomes[..., is_run] = np.reshape(operation.outcomes(PlantSizes(*aged.table)), (-1, designs, runs))
+        return AgedDesigns(self, outcomes.swapaxes(0, 1), years_run=designs * int(runs))
+
+    @cached_property
+    def _pairs(self) -> tuple[Floats, Floats]:
+        return self.of_array.repeat(len(self.of_battery)), np.tile(self.of_battery, len(self.of_array))
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +70,7 @@ class AgedDesigns:
         )
         weights = of_array[:, None] * of_battery[..., None, :, :]
         years = self.outcomes @ weights.reshape(*battery_shares.shape[:-1], -1, len(array_shares))
-        return Outcomes(*np.moveaxis(years, -2, 0))
+        return Outcomes(*years.swapaxes(-2, 0))
 
 
 @dataclass(frozen=True, eq=False)

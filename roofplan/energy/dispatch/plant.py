@@ -108,8 +108,8 @@ def _limit_kw(watts: float | None) -> float:
 
 
 def rules_for(site: Site, topology: Topology) -> DispatchRules:
-    battery = site.battery or Battery()
-    generator = site.generator or Generator()
+    battery = site.battery or Battery.left_out()
+    generator = site.generator or Generator.left_out()
     tank = site.load.deferrable if site.load else None
     wind_bus = (site.turbine.bus if site.turbine else None) or ("ac" if topology.on_grid else "dc")
     return DispatchRules(
@@ -129,7 +129,7 @@ def rules_for(site: Site, topology: Topology) -> DispatchRules:
 
 
 def sizes_for(site: Site, topology: Topology, parts: Parts) -> PlantSizes:
-    battery = site.battery or Battery()
+    battery = site.battery or Battery.left_out()
     bank = parts.batteries * battery.kwh
     pv_limit = parts.array_limit_kw
     if topology.has_controllers:
@@ -153,8 +153,8 @@ def sizes_for(site: Site, topology: Topology, parts: Parts) -> PlantSizes:
 
 def summed_up(site: Site, parts: Parts, flows: Flows, *, load_kwh: float, wind_kwh: float) -> list[Simulation]:
     """Each design's year, from its totals. `wind_kwh` is one turbine's."""
-    battery = site.battery or Battery()
-    generator = site.generator or Generator()
+    battery = site.battery or Battery.left_out()
+    generator = site.generator or Generator.left_out()
     hours = flows.generator_hours
     bank = np.full_like(hours, parts.batteries * battery.kwh)
     throughput = flows.discharge / battery.efficiency**0.5
@@ -180,7 +180,7 @@ def summed_up(site: Site, parts: Parts, flows: Flows, *, load_kwh: float, wind_k
 
 
 def fuel_litres(site: Site, rated_kw: Any, hours: Any, generated_kwh: Any) -> Any:
-    generator = site.generator or Generator()
+    generator = site.generator or Generator.left_out()
     return generator.fuel_intercept * rated_kw * hours + generator.fuel_slope * generated_kwh
 
 

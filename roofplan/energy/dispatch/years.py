@@ -45,10 +45,10 @@ class PlantSizes:
     def table(self) -> Floats:
         """A row for each size, and a column for each design."""
         sizes = vars(self).values()
-        table = np.empty((len(sizes), np.broadcast(*sizes).size))
+        table = np.empty((len(sizes), *np.broadcast(*sizes).shape))
         for row, size in enumerate(sizes):
             table[row] = size
-        return table
+        return table.reshape(len(sizes), -1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +83,9 @@ class Flows:
         names = [field.name for field in fields(cls) if field.name != "passes"]
         flows = {name: np.concatenate([getattr(block, name) for block in blocks]) for name in names}
         return cls(**flows, passes=float(np.mean([block.passes for block in blocks])))
+
+
+_FLOW_NAMES = [field.name for field in fields(Flows)]
 
 
 def run_years(
@@ -208,5 +211,4 @@ def _regular(series: Series) -> Series:
 def _flows(table: Floats, passes: float) -> Flows:
     totals = table[kernel.HOURS_RUN :]
     sums = np.where(totals < _ROUNDING_KWH, 0.0, totals)
-    named = dict(zip((field.name for field in fields(Flows)), sums, strict=False))
-    return Flows(**named, stored=table[kernel.STORED], passes=passes)
+    return Flows(**dict(zip(_FLOW_NAMES, sums, strict=False)), stored=table[kernel.STORED], passes=passes)

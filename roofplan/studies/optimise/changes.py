@@ -1,6 +1,7 @@
 """A design as the site file keys that state it."""
 
 from collections.abc import Mapping
+from functools import cache
 from typing import Any
 
 from pydantic import BaseModel
@@ -30,7 +31,12 @@ def changed(site: Site, changes: Changes) -> Site:
 
 
 def _with(section: BaseModel, keys: dict[str, Any]) -> BaseModel:
-    defaults = {key: type(section).model_fields[key].default for key, value in keys.items() if value is None}
+    defaults = {key: _default(type(section), key) for key, value in keys.items() if value is None}
     copy = section.model_copy(update=keys | defaults)
     copy.model_fields_set.difference_update(defaults)
     return copy
+
+
+@cache
+def _default(table: type[BaseModel], key: str) -> Any:
+    return table.model_fields[key].default

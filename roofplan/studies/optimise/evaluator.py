@@ -20,7 +20,7 @@ from roofplan.site.model import Site
 from roofplan.site.tables.cost import CostSettings
 from roofplan.studies.optimise.builder import Builder, Built
 from roofplan.studies.optimise.pricing import Pricer
-from roofplan.studies.optimise.space import OWN_COUNTS, Design, Space
+from roofplan.studies.optimise.space import Design, Space, own_counts
 from roofplan.studies.optimise.trials import Trial
 from roofplan.system.model import System
 from roofplan.topology.model import Topology
@@ -46,6 +46,8 @@ class Evaluator:
     """Why each of these cannot be built."""
     aged_years: int = 0
     """How many years were simulated beside each design's first."""
+    _ages: dict[bool, Ages] = field(default_factory=dict)
+    """Without a battery, and with one."""
     _parts_of: dict[System, plant.Parts] = field(default_factory=dict)
 
     @property
@@ -131,7 +133,9 @@ class Evaluator:
         as_new = None
         if operation.bills_by_totals:
             as_new = Outcomes(*(each[is_near] for each in operation.outcomes_of(sizes, flows)))
-        ages = Ages.spanning(operation, array_shares(self.site, self.site.cost or CostSettings()))
+        if (ages := self._ages.get(operation.has_battery)) is None:
+            shares = array_shares(self.site, self.site.cost or CostSettings())
+            ages = self._ages[operation.has_battery] = Ages.spanning(operation, shares)
         aged = ages.simulate(operation, PlantSizes(*sizes.table[:, is_near]), as_new)
         self.aged_years += aged.years_run
         for trial, price in zip(near, self._pricer.prices(near, aged), strict=True):
@@ -151,9 +155,8 @@ class Evaluator:
             if system not in self._parts_of:
                 self._parts_of[system] = self._shared_parts(design, system)
         shared = plant.Parts(*np.array([self._parts_of[system] for system in systems.values()], dtype=float).T)
-        columns = dict(zip(Design._fields, zip(*systems, strict=True), strict=True))
-        own = {name: np.array(columns[name]) for name in OWN_COUNTS}
-        is_cycling = np.array([strategy == "cycle-charging" for strategy in columns["strategy"]])
+        own = {name: np.array(counts) for name, counts in own_counts(systems).items()}
+        is_cycling = np.array([design.strategy == "cycle-charging" for design in systems])
         return shared._replace(**own, cycle_charging=is_cycling)
 
     def _shared_parts(self, design: Design, system: System) -> plant.Parts:

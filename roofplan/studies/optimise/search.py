@@ -112,7 +112,8 @@ def _window(space: Space, centre: Design, array: int, stride: float, reach: dict
     axes = []
     for name in COUNTED:
         axis = space.axis(name, array)
-        at = min(int(np.searchsorted(axis, getattr(centre, name))), len(axis) - 1)
-        steps = np.arange(-reach[name], reach[name] + 1) * max(1, round(stride * at))
-        axes.append(axis[np.unique(np.clip(at + steps, 0, len(axis) - 1))] if len(axis) else axis)
+        at = min(int(axis.searchsorted(getattr(centre, name))), len(axis) - 1)
+        apart = max(1, round(stride * at))
+        near = {min(max(at + step * apart, 0), len(axis) - 1) for step in range(-reach[name], reach[name] + 1)}
+        axes.append(axis[sorted(near)] if len(axis) else axis)
     return axes

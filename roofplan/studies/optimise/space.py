@@ -1,7 +1,7 @@
 """The designs that may be tried."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import compress, product
@@ -56,6 +56,12 @@ class Design(NamedTuple):
     def with_inverters(self, inverters: int, battery_inverters: int) -> "Design":
         array, modules, batteries, turbines, generators, _, _, strategy = self
         return Design(array, modules, batteries, turbines, generators, inverters, battery_inverters, strategy)
+
+
+def own_counts(designs: Iterable[Design]) -> dict[str, tuple[int, ...]]:
+    """Each of `OWN_COUNTS`, for all the designs."""
+    columns = dict(zip(Design._fields, zip(*designs, strict=True), strict=True))
+    return {name: columns[name] for name in OWN_COUNTS}
 
 
 @cache
