@@ -17,12 +17,11 @@ _METHOD_KEYS = {
 
 def unused_settings(site: Site, method: Method, turbines: int) -> Iterator[Finding]:
     """What the site file states and this method has no use for."""
-    stated = site.sizing.changed_keys()
     if site.turbine and site.turbine.count is None and not turbines:
         message = f"The {method} method sizes no turbines, so the design has none."
         yield Finding("turbine-unused", "info", message, "Give turbine.count, or let `roofplan optimise` choose.")
     for key, methods in _METHOD_KEYS.items():
-        if key in stated and method not in methods:
+        if method not in methods and key in site.sizing.model_fields_set and key in site.sizing.changed_keys():
             message = f"The {method} method has no use for sizing.{key}."
             yield Finding("setting-unused", "info", message, f'It counts with sizing.method = "{methods[0]}".')
 

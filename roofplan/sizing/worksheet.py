@@ -39,6 +39,8 @@ class Worksheet:
     rules_of_thumb: list[Finding] = field(default_factory=list)
     """Warnings of too few or too many parts, which a simulated year may overrule."""
     assumptions: list[Assumption] = field(default_factory=list)
+    keeps_steps: bool = True
+    """Nobody reads the working of a search's designs."""
 
     @property
     def is_judged_by_simulation(self) -> bool:
@@ -47,13 +49,14 @@ class Worksheet:
     def continued(self, site: Site, topology: Topology) -> "Worksheet":
         """A copy to work on, for a site that differs only in its counts."""
         so_far = (self.steps.copy(), self.findings.copy(), self.rules_of_thumb.copy(), self.assumptions.copy())
-        return Worksheet(site, topology, self.sunlight, *so_far)
+        return Worksheet(site, topology, self.sunlight, *so_far, keeps_steps=self.keeps_steps)
 
     def show(self, name: str, value: float, unit: str, equation: str, template: str, *numbers: float) -> float:
         """Record a step and return its value. `numbers` fill the braces of `template`."""
         if not value < 1e18:
             raise InputError(self.site.place(), f"the {name} is beyond all reason.", f"Check: {equation}.")
-        self.steps.append(Step(name, equation, template.format(*map(figure, numbers)), value, unit))
+        if self.keeps_steps:
+            self.steps.append(Step(name, equation, template.format(*map(figure, numbers)), value, unit))
         return value
 
     def count(self, name: str, exact: float, equation: str, template: str, *numbers: float) -> int:
@@ -62,8 +65,9 @@ class Worksheet:
             cause = f"the sizing asks for {exact:.3g} {name}."
             raise InputError(self.site.place(), cause, f"Check the units of: {equation}.")
         whole = round_up(exact)
-        shown = template if math.isclose(whole, exact) else f"{template} = {figure(round(exact, 2))}"
-        self.steps.append(Step(name, equation, shown.format(*map(figure, numbers)), whole, "", exact))
+        if self.keeps_steps:
+            shown = template if math.isclose(whole, exact) else f"{template} = {figure(round(exact, 2))}"
+            self.steps.append(Step(name, equation, shown.format(*map(figure, numbers)), whole, "", exact))
         return whole
 
     def given(self, name: str, stated: int | None, computed: int, source: str = "given") -> int:

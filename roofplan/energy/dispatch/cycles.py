@@ -66,14 +66,6 @@ def _balance(design: Floats, series: Series, rules: DispatchRules, per_eta: floa
     return solar, passed, overload
 
 
-@step(fastmath=NO_NAN, forceinline=True)
-def _cycle(stored: Floats, usable: Floats, short: Floats, gain: float, loss: float) -> None:
-    for i in range(len(stored)):
-        left = min(stored[i] + gain, usable[i]) - loss
-        stored[i] = max(left, 0.0)
-        short[i] += stored[i] - left
-
-
 @step(fastmath=NO_NAN)
 def _store(
     spare: Floats, rules: DispatchRules, stored: Floats, usable: Floats, max_in: Floats, short: Floats
@@ -83,21 +75,26 @@ def _store(
     `short` gets the charge that each bank lacked.
     """
     kept, per_discharge, least_in = rules.charge_efficiency, 1 / rules.discharge_efficiency, max_in[0]
-    surplus = deficit = all_surplus = all_deficit = 0.0
-    for hour in range(len(spare)):
-        kw = spare[hour]
-        if min(kw, deficit) > 0:
-            _cycle(stored, usable, short, surplus * kept, deficit * per_discharge)
-            all_surplus += surplus
-            all_deficit += deficit
-            surplus = deficit = 0.0
-        surplus += max(kw, 0.0)
-        deficit -= min(kw, 0.0)
-        if kw > least_in:  # the cycle will add the whole surplus, so take off what a bank cannot accept
-            for i in range(len(stored)):
-                stored[i] -= max(kw - max_in[i], 0.0) * kept
-    _cycle(stored, usable, short, surplus * kept, deficit * per_discharge)
-    return all_surplus + surplus, all_deficit + deficit
+    all_surplus = all_deficit = 0.0
+    hour, hours, one = np.uint64(0), np.uint64(len(spare)), np.uint64(1)  # a signed index is tested at every use
+    while hour < hours:
+        surplus = deficit = 0.0
+        while hour < hours and spare[hour] > 0:
+            surplus += spare[hour]
+            if spare[hour] > least_in:  # the whole surplus is added below, so take off what a bank cannot accept
+                for i in range(len(stored)):
+                    stored[i] -= max(spare[hour] - max_in[i], 0.0) * kept
+            hour += one
+        while hour < hours and not spare[hour] > 0:
+            deficit -= spare[hour]
+            hour += one
+        for i in range(len(stored)):
+            left = min(stored[i] + surplus * kept, usable[i]) - deficit * per_discharge
+            stored[i] = max(left, 0.0)
+            short[i] += stored[i] - left
+        all_surplus += surplus
+        all_deficit += deficit
+    return all_surplus, all_deficit
 
 
 @step(forceinline=True)

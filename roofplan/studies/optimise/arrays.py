@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property, partial
 from itertools import product
 
 import numpy as np
@@ -80,7 +80,12 @@ class Array:
         return np.unique(np.concatenate([self.positions.quotas(lengths).totals() for lengths in each]))
 
     def _lengths(self, modules: int, holds: Holds | None = None) -> StringLengths:
-        return string_lengths(self.site, self.topology, self.topology.string_window(modules, holds))
+        window = self.topology.string_window(modules, holds)
+        return window.lengths if window else self._lengths_without_window
+
+    @cached_property
+    def _lengths_without_window(self) -> StringLengths:
+        return string_lengths(self.site, self.topology, None)
 
     def _place(self, modules: int) -> Placed | None:
         if self.positions is None:

@@ -1,7 +1,7 @@
 """A design as a system, by the steps that `roofplan plan` takes, short of routing its cables."""
 
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import product
 from typing import Any
@@ -67,6 +67,11 @@ class Builder:
         return max(demand.ac_peak or 0, busiest_hour_w) / demand.power_factor
 
     @cached_property
+    def _one_turbine(self) -> int:
+        """0 where no design has any."""
+        return int(self.space.counts["turbines"].any())
+
+    @cached_property
     def _inverters_follow_bank(self) -> bool:
         return self.topology.on_grid and self.topology.is_ac_coupled
 
@@ -102,16 +107,16 @@ class Builder:
     def _sharing(self, design: Design) -> Design:
         """The design whose system serves for this one too.
 
-        The other parts seldom depend on the size of the bank, so one string of it stands for any. So does one turbine
-        where it needs no inverter of its own, one generator where a battery carries the peak, and one array where no
-        roof shapes its strings.
+        The other parts seldom depend on the size of the bank, so one string of it stands for any. So does one generator
+        where a battery carries the peak, and one array where no roof shapes its strings. Off the grid a turbine needs
+        no inverter of its own, so one stands for any count, and beside modules for none too.
         """
         topology = self.topology
         array, modules, batteries, turbines, generators, inverters, battery_inverters, _ = design
         if not self.site.roof:
             array = 0
         if not topology.on_grid:
-            turbines = min(turbines, 1)
+            turbines = self._one_turbine if modules else min(turbines, 1)
         if batteries:
             generators = min(generators, 1)
         if not topology.is_ac_coupled or topology.battery_inverter.power:
@@ -134,10 +139,10 @@ class Builder:
         window = topology.string_window(design.modules, placed.holds) if placed else None
         sunlight = Sunlight(self.space.arrays[design.array].sunlight.facings if placed else (), kwh_per_kwp=_ANY_YIELD)
         if (asked := self._requirements.get(sunlight)) is None:
-            asked = self._requirements[sunlight] = requirement_of(site, topology, sunlight)
+            asked = self._requirements[sunlight] = requirement_of(site, topology, sunlight, keeps_steps=False)
         lengths = window.lengths if window else None
         sizing = size_system(site, topology, sunlight, modules=design.modules, lengths=lengths, asked=asked)
-        return build_system(site, topology, replace(sizing, steps=()), window, groups=placed.groups if placed else [])
+        return build_system(site, topology, sizing, window, groups=placed.groups if placed else [])
 
     def _most_useful_inverters(self, fewest: System) -> int:
         """Enough that the array is not clipped on the grid, and that the busiest hour is carried off it."""
