@@ -1,5 +1,6 @@
 """A plant's hours run again at several ages, between which every year of its life is read off."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -57,6 +58,12 @@ class AgedDesigns:
     outcomes: Floats
     """For each design, a row for each of `Outcomes`, and a column for each pair of ages."""
     years_run: int
+
+    @classmethod
+    def joined(cls, batches: Sequence[Self]) -> Self:
+        """They have the same ages."""
+        outcomes = np.concatenate([each.outcomes for each in batches])
+        return cls(batches[0].ages, outcomes, sum(each.years_run for each in batches))
 
     def among(self, which: int | list[int]) -> Self:
         """Some of them; or one, whose figures then have no axis of designs."""

@@ -81,6 +81,7 @@ class Evaluator:
                     self.progress(step, done + start, len(new))
                 self._simulate(self._buildable(group[start : start + _BATCH], wanted))
             done += len(group)
+        self._pricer.settle()
         return [self.tried[design] for design in wanted if design in self.tried]
 
     @cached_property
@@ -122,11 +123,11 @@ class Evaluator:
             Trial(design, site, system, year, shortage)
             for (design, system), year, shortage in zip(systems.items(), years, shortages.tolist(), strict=True)
         ]
-        self._price(trials, operations[0], sizes, flows[0])
+        self._age(trials, operations[0], sizes, flows[0])
         self.tried.update(zip(systems, trials, strict=True))
 
-    def _price(self, trials: list[Trial], operation: Operation, sizes: PlantSizes, flows: Flows) -> None:
-        """Those that are near enough to the limit, each through all the years of its life."""
+    def _age(self, trials: list[Trial], operation: Operation, sizes: PlantSizes, flows: Flows) -> None:
+        """Run those that are near enough to the limit at each age, and hand them in to be priced."""
         is_near = np.array([trial.shortage for trial in trials]) <= self.most_shortage_priced
         if not (near := list(compress(trials, is_near))):
             return
@@ -138,8 +139,7 @@ class Evaluator:
             ages = self._ages[operation.has_battery] = Ages.spanning(operation, shares)
         aged = ages.simulate(operation, PlantSizes(*sizes.table[:, is_near]), as_new)
         self.aged_years += aged.years_run
-        for trial, price in zip(near, self._pricer.prices(near, aged), strict=True):
-            trial.priced = price
+        self._pricer.add(near, aged)
 
     def _operations_for(self, array: int, has_battery: bool) -> list[Operation]:
         """One for each year of weather."""

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -13,22 +13,47 @@ from roofplan.costing.bill.stacked import as_costed, outline_of, stacked
 from roofplan.costing.delivered import Delivered, lives_in
 from roofplan.costing.per_design import column
 from roofplan.costing.result import Bill
-from roofplan.energy.dispatch.ages import AgedDesigns
+from roofplan.energy.dispatch.ages import AgedDesigns, Ages
 from roofplan.site.model import Site
 from roofplan.site.tables.cost import CostSettings
 from roofplan.studies.optimise.space import own_counts
 from roofplan.studies.optimise.trials import Price, Trial
 from roofplan.system.model import System
 
+_MOST_WAITING = 1000
+
 
 @dataclass(eq=False)
 class Pricer:
+    """Costing a few designs takes nearly as long as costing many, so they wait until `settle`."""
+
     site: Site
     _bills: dict[System, Bill] = field(default_factory=dict)
     """The parts of each system that designs share."""
+    _waiting: dict[Ages, list[tuple[list[Trial], AgedDesigns]]] = field(default_factory=dict)
 
-    def prices(self, trials: Sequence[Trial], aged: AgedDesigns) -> list[Price]:
+    def add(self, trials: list[Trial], aged: AgedDesigns) -> None:
         """`aged` is in step with `trials`."""
+        batches = self._waiting.setdefault(aged.ages, [])
+        batches.append((trials, aged))
+        if sum(len(each) for each, _ in batches) > _MOST_WAITING:
+            self.settle()
+
+    def settle(self) -> None:
+        """Give each trial that waits its price."""
+        while self._waiting:
+            _, batches = self._waiting.popitem()
+            trials = [trial for each, _ in batches for trial in each]
+            aged = AgedDesigns.joined([each for _, each in batches])
+            for which in self._alike(trials):
+                some = [trials[index] for index in which]
+                for trial, price in zip(
+                    some, _prices(self._appraisal(some, aged.among(which)), len(some)), strict=True
+                ):
+                    trial.priced = price
+
+    def _alike(self, trials: list[Trial]) -> Iterable[list[int]]:
+        """The indices of each set whose bills can be stacked."""
         of_system: defaultdict[System, list[int]] = defaultdict(list)
         for index, trial in enumerate(trials):
             of_system[trial.shared].append(index)
@@ -37,11 +62,7 @@ class Pricer:
             if system not in self._bills:
                 self._bills[system] = as_costed(bill_of_parts(self.site, system))
             alike[outline_of(self._bills[system])] += which
-        found: dict[int, Price] = {}
-        for which in alike.values():
-            appraisal = self._appraisal([trials[index] for index in which], aged.among(which))
-            found.update(zip(which, _prices(appraisal, len(which)), strict=True))
-        return [found[index] for index in range(len(trials))]
+        return alike.values()
 
     def _appraisal(self, trials: list[Trial], aged: AgedDesigns) -> Appraisal:
         site = self.site

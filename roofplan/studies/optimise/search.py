@@ -45,7 +45,8 @@ def close_in(evaluator: Evaluator, limits: Limits) -> None:
     goals += [(Limits(shortage, limits.renewable_share), None) for shortage in (*CURVE_SHORTAGES, limits.shortage)]
     for done, (within, kind) in enumerate(goals):
         evaluator.progress("Closing in on the best designs", done, len(goals))
-        if start := _best(evaluator.tried.values(), within, kind):
+        trials = (trial for design, trial in evaluator.tried.items() if kind is None or design.kind == kind)
+        if start := _best(trials, within):
             _descend(evaluator, start, within, stride=1 / points, across_arrays=kind is not None)
 
 
@@ -69,11 +70,11 @@ def _thinned(axis: Ints, points: int) -> Ints:
     return axis[np.unique(np.ceil(np.linspace(0, 1, points) ** 2 * (len(axis) - 1)).astype(int))]
 
 
-def _best(trials: Iterable[Trial], limits: Limits, kind: str | None) -> Trial | None:
-    allowed = [trial for trial in trials if limits.allow(trial) and (kind is None or trial.design.kind == kind)]
-    least = min((trial.price.net_present for trial in allowed), default=0)
+def _best(trials: Iterable[Trial], limits: Limits) -> Trial | None:
+    costs = {trial: trial.priced.net_present for trial in trials if trial.priced and limits.allow(trial)}
+    near_least = min(costs.values(), default=0) + 1
     # Ranking is slow, and only those within rounding of the least can come first.
-    return min((trial for trial in allowed if trial.price.net_present <= least + 1), key=rank, default=None)
+    return min((trial for trial, cost in costs.items() if cost <= near_least), key=rank, default=None)
 
 
 def _descend(evaluator: Evaluator, best: Trial, limits: Limits, *, stride: float, across_arrays: bool) -> None:
@@ -86,7 +87,7 @@ def _descend(evaluator: Evaluator, best: Trial, limits: Limits, *, stride: float
 
     def best_near(centre: Trial, arrays: Sequence[int], step: float, reach: dict[str, int]) -> Trial:
         near = (d for a in arrays for d in space.designs(a, _window(space, centre.design, a, step, reach)))
-        return _best([centre, *evaluator.run(design for design in near if design.kind == kind)], limits, kind) or centre
+        return _best([centre, *evaluator.run(design for design in near if design.kind == kind)], limits) or centre
 
     def settled(centre: Trial, step: float) -> Trial:
         axes = {name: space.axis(name, centre.design.array) for name in COUNTED}
@@ -100,10 +101,8 @@ def _descend(evaluator: Evaluator, best: Trial, limits: Limits, *, stride: float
     best = settled(best, stride)
     while across_arrays and best.design.modules:
         # Another array's best lies a little way along the limit, so each gets a short search of its own.
-        rivals = [
-            best_near(best, [array], 0.03, _ACROSS) for array in space.array_indices if array != best.design.array
-        ]
-        if (rival := min([best, *rivals], key=rank)) is best:
+        others = [array for array in space.array_indices if array != best.design.array]
+        if (rival := best_near(best, others, 0.03, _ACROSS)) is best:
             return
         best = settled(rival, 0.03)
 
