@@ -5,6 +5,7 @@ following. roofplan's time includes the extra hours that it steps to make the ye
 pass, and is handed the starting charge that roofplan found. The target is 300 times its rate, in under 1 GB.
 """
 
+import gc
 import resource
 import sys
 import time
@@ -19,14 +20,14 @@ import numpy as np
 
 from roofplan import load_site
 from roofplan.cli.terminal import progress_bar
-from roofplan.energy.dispatch import kernel, plant
+from roofplan.energy.dispatch import cycles, kernel, plant
 from roofplan.energy.dispatch.kernel import DispatchRules, Series
 from roofplan.energy.dispatch.simulate import load_of
-from roofplan.energy.dispatch.years import PlantSizes, run_years
+from roofplan.energy.dispatch.years import PlantSizes, SearchYears, run_years
 from roofplan.energy.pv.production import produce
 from roofplan.plan import required_system
 from roofplan.steps.weather import SiteWeather
-from roofplan.studies.optimise.ranking import rank_designs
+from roofplan.studies.optimise.ranking import Ranking, rank_designs
 
 Result = TypeVar("Result")
 
@@ -71,17 +72,28 @@ def peer(year: Series, sizes: PlantSizes, stored: np.ndarray, index: int) -> mic
     )
 
 
+def timed_search() -> tuple[Ranking, float]:
+    """From the site file alone: its weather is made anew."""
+    site = load_site(SITE, {"simulation.years": 1})
+    gc.collect()  # else a round over every loaded library falls on some searches, and not on others
+    return timed(lambda: rank_designs(site, SiteWeather(site).year))
+
+
 def main(count: int) -> int:
     year, sizes = village_year(), designs(count)
     run_years(year, RULES, designs(1))
+    SearchYears(year, RULES).run(PlantSizes())
     _, compiling = timed(kernel.run_hours.recompile)  # as on a first run, whatever the cache holds
-    ours, our_times = run_years(year, RULES, sizes), []
+    _, compiling_cycles = timed(cycles.run_cycles.recompile)
+    ours, our_times, search_times = run_years(year, RULES, sizes), [], []
     theirs, their_seconds, their_costing = [], 0.0, 0.0
     with progress_bar() as progress:
         for index in range(count):
             progress("microgrids", index, count)
             if index % 32 == 0:  # in turns, so that both meet the same drift in the machine's speed
                 our_times.append(timed(lambda: run_years(year, RULES, sizes))[1])
+                ranking, seconds = timed_search()
+                search_times.append(seconds)
             grid = peer(year, sizes, ours.stored, index)
             stats, seconds = timed(partial(microgrids.sim_operation, grid))
             their_costing += timed(partial(microgrids.sim_economics, grid, stats))[1]
@@ -90,10 +102,8 @@ def main(count: int) -> int:
         progress(f"{LARGE:,} designs", 0, 1)
         _, large_seconds = timed(lambda: run_years(year, RULES, designs(LARGE)))
         cycled, cycled_seconds = timed(lambda: run_years(year, RULES, replace(sizes, cycle_charging=1)))
-        site = load_site(SITE, {"simulation.years": 1})
-        ranking, search_seconds = timed(lambda: rank_designs(site, SiteWeather(site).year, progress=progress))
     worst = np.abs(np.transpose(theirs) - (ours.unmet, ours.generator)).max()
-    our_seconds = float(np.mean(our_times))
+    our_seconds, search_seconds = float(np.mean(our_times)), float(np.mean(search_times))
     ratio, searched = their_seconds / our_seconds, len(ranking.evaluator.tried)
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
     print(f"{count} designs; unmet and generated energy differ by at most {worst:.1e} kWh a year")
@@ -116,7 +126,8 @@ def main(count: int) -> int:
         f"    {search_ratio:,.0f} times as many designs (target {SEARCH_TARGET}); it ages them, and the peer does not"
     )
     print(f"    {years / search_seconds / peer_rate:,.0f} times as many simulated years, those ages included")
-    print(f"compilation {compiling:.1f} s, once for each installation; peak memory {megabytes:,.0f} MB")
+    print(f"compilation {compiling:.1f} s, and {compiling_cycles:.1f} s more for a search, once for each installation")
+    print(f"peak memory {megabytes:,.0f} MB")
     return 0 if ratio >= 300 and search_ratio >= SEARCH_TARGET and megabytes < 1000 and worst < 1e-3 else 1
 
 

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from roofplan.energy.dispatch import cycles
+from roofplan.energy.dispatch.cycles import Cycles
 from roofplan.energy.dispatch.kernel import DispatchRules, Series
-from roofplan.energy.dispatch.years import PlantSizes, run_years
+from roofplan.energy.dispatch.years import PlantSizes, SearchYears, run_years
 
 DESIGNS = 60
 
@@ -37,11 +37,17 @@ def plants(seed):
 @pytest.fixture
 def by_cycles(monkeypatch):
     """Holds both ways of stepping equal, and gives how many designs went by cycles."""
-    counts, stepped = [0], cycles.stepped
-    monkeypatch.setattr(cycles, "stepped", lambda table, *rest: counts.append(table.shape[1]) or stepped(table, *rest))
+    counts, stepped = [0], Cycles.stepped
+
+    def counting(self, table, first):
+        counts.append(table.shape[1])
+        return stepped(self, table, first)
+
+    monkeypatch.setattr(Cycles, "stepped", counting)
 
     def compare(series, rules, sizes, is_brief):
-        hourly, folded = (run_years(series, rules, sizes, is_brief=is_brief, by_cycles=way) for way in (False, True))
+        hourly = run_years(series, rules, sizes, is_brief=is_brief)
+        folded = SearchYears(series, rules).run(sizes, is_brief=is_brief)
         for name, figures in vars(hourly).items():
             np.testing.assert_allclose(getattr(folded, name), figures, rtol=1e-10, atol=1e-8, err_msg=name)
         return max(counts)

@@ -7,6 +7,9 @@ empties part-way through a spell stays so to its end, so a cycle is one exact st
 This is `kernel.run_hours` with the other parts at nothing, and a test holds the two equal.
 """
 
+from dataclasses import dataclass
+from functools import cached_property
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -18,32 +21,49 @@ from roofplan.site.frame import Floats
 _SOURCES = (PV, PV_LIMIT, WIND, CONVERTER)
 
 
-def suited(table: Floats, series: Series, rules: DispatchRules, *, is_brief: bool) -> NDArray[np.intp]:
-    """The designs that can be stepped by cycles, in the order that `stepped` needs.
+@dataclass(frozen=True, eq=False)
+class Cycles:
+    """The hours and rules of a search, in the types that `kernel.run_hours` takes."""
 
-    They have no generator, and their bank gives all the power that the load can draw.
-    """
-    has_more = series.can_buy.any() or series.can_sell.any() or series.dc_load.any() or series.tank_drain.any()
-    if has_more or rules.tank_rate or not (is_brief or _has_plain_details(series, rules)):
-        return np.zeros(0, np.intp)
-    most_drawn = np.minimum(series.ac_load.max(), table[CONVERTER]) / rules.converter_efficiency
-    is_suited = (table[kernel.GENERATOR] == 0) & (table[kernel.MAX_OUT] >= most_drawn)
-    order = np.lexsort([table[row] for row in (kernel.MAX_IN, *_SOURCES)])
-    return order[is_suited[order]]
+    series: Series
+    rules: DispatchRules
 
+    def suited(self, table: Floats, *, is_brief: bool) -> NDArray[np.intp]:
+        """The designs that can be stepped by cycles, in the order that `stepped` needs.
 
-def _has_plain_details(series: Series, rules: DispatchRules) -> bool:
-    """With a reserve, or a source on the AC bus, `kernel.DETAILS` depend on the hour that a bank fills or empties."""
-    has_reserve = rules.pv_reserve or rules.wind_reserve or series.load_reserve.any()
-    is_all_dc = rules.pv_on_dc and (rules.wind_on_dc or not series.wind.any())
-    return bool(is_all_dc and not has_reserve)
+        They have no generator, and their bank gives all the power that the load can draw.
+        """
+        if not (self._stands_alone and (is_brief or self._has_plain_details)):
+            return np.zeros(0, np.intp)
+        most_drawn = np.minimum(self._peak_kw, table[CONVERTER]) / self.rules.converter_efficiency
+        is_suited = (table[kernel.GENERATOR] == 0) & (table[kernel.MAX_OUT] >= most_drawn)
+        order = np.lexsort([table[row] for row in (kernel.MAX_IN, *_SOURCES)])
+        return order[is_suited[order]]
 
+    def stepped(self, table: Floats, first: int) -> Floats:
+        """The work table at the year's end, from its state at hour `first`."""
+        ends, hours = table.copy(), Series(*(column[first:] for column in self.series))
+        run_cycles(ends, hours, self.rules, 1 / self.rules.converter_efficiency)
+        return ends
 
-def stepped(table: Floats, series: Series, rules: DispatchRules, first: int) -> Floats:
-    """The work table at the year's end, from its state at hour `first`."""
-    ends = table.copy()
-    run_cycles(ends, Series(*(column[first:] for column in series)), rules, 1 / rules.converter_efficiency)
-    return ends
+    @cached_property
+    def _stands_alone(self) -> bool:
+        """With no grid, and no load but that of the AC bus."""
+        series = self.series
+        others = (series.can_buy, series.can_sell, series.dc_load, series.tank_drain)
+        return not (self.rules.tank_rate or any(column.any() for column in others))
+
+    @cached_property
+    def _has_plain_details(self) -> bool:
+        """With a reserve, or a source on the AC bus, `kernel.DETAILS` depend on when a bank fills or empties."""
+        series, rules = self.series, self.rules
+        has_reserve = rules.pv_reserve or rules.wind_reserve or series.load_reserve.any()
+        is_all_dc = rules.pv_on_dc and (rules.wind_on_dc or not series.wind.any())
+        return bool(is_all_dc and not has_reserve)
+
+    @cached_property
+    def _peak_kw(self) -> float:
+        return float(self.series.ac_load.max())
 
 
 @step(fastmath=NO_NAN | {"reassoc", "contract"})

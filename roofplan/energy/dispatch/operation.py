@@ -10,7 +10,7 @@ from roofplan.energy.dispatch import plant
 from roofplan.energy.dispatch.control import TariffControl, follows_tariff
 from roofplan.energy.dispatch.kernel import LANES, DispatchRules, Series
 from roofplan.energy.dispatch.loads import HourlyLoad
-from roofplan.energy.dispatch.years import NO_ORDERS, Flows, PlantSizes, meter_years, run_years, trace_year
+from roofplan.energy.dispatch.years import NO_ORDERS, Flows, PlantSizes, SearchYears, meter_years, run_years, trace_year
 from roofplan.energy.outcomes import Bills, Outcomes, bill_totals, even_bills
 from roofplan.site.frame import Floats
 from roofplan.site.model import Site
@@ -26,8 +26,7 @@ class Operation:
     load: HourlyLoad
     series: Series
     has_battery: bool
-    by_cycles: bool = False
-    """As for `run_years`."""
+    is_of_search: bool = False
 
     @cached_property
     def rules(self) -> DispatchRules:
@@ -50,9 +49,9 @@ class Operation:
         return trace_year(self.series, self.rules, sizes, self._orders(sizes))
 
     def totals(self, sizes: PlantSizes, *, is_brief: bool = False) -> Flows:
-        run = partial(run_years, self.series, self.rules, is_brief=is_brief, by_cycles=self.by_cycles)
+        run = partial(run_years, self.series, self.rules, is_brief=is_brief)
         if self.control is None:
-            return run(sizes)
+            return self._search_years.run(sizes, is_brief=is_brief) if self.is_of_search else run(sizes)
         return Flows.joined([run(block, self._orders(block)) for block in _blocks(sizes)])
 
     @property
@@ -77,6 +76,10 @@ class Operation:
             output = served - bought + sold
             bought, sold = served + (-output).clip(0), output.clip(0)
         return flows, Bills(before, self.tariff.bill(bought, sold) if self.topology.on_grid else None)
+
+    @cached_property
+    def _search_years(self) -> SearchYears:
+        return SearchYears(self.series, self.rules)
 
     def _orders(self, sizes: PlantSizes) -> Floats:
         return self.control.orders(sizes) if self.control else NO_ORDERS

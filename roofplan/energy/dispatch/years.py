@@ -1,12 +1,13 @@
 """A repeating year for one design or for many. Importing this loads numba."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, fields
 from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from roofplan.energy.dispatch import cycles, kernel
+from roofplan.energy.dispatch import kernel
+from roofplan.energy.dispatch.cycles import Cycles
 from roofplan.energy.dispatch.kernel import LANES, ROWS, DispatchRules, Series
 from roofplan.energy.dispatch.stateless import run_at_once, spares_compiling
 from roofplan.energy.first_run import wait_for
@@ -89,31 +90,36 @@ _FLOW_NAMES = [field.name for field in fields(Flows)]
 
 
 def run_years(
-    series: Series,
-    rules: DispatchRules,
-    sizes: PlantSizes,
-    orders: Floats = NO_ORDERS,
-    *,
-    is_brief: bool = False,
-    by_cycles: bool = False,
+    series: Series, rules: DispatchRules, sizes: PlantSizes, orders: Floats = NO_ORDERS, *, is_brief: bool = False
 ) -> Flows:
     """The totals of each design's repeating year. `orders` are for one block of lanes at most.
 
-    A brief run takes as little as half the time, and gives NaN for `kernel.DETAILS`. `by_cycles` steps the designs
-    that allow it many times as fast, to the same figures; only a search repays the compiling of that.
+    A brief run takes as little as half the time, and gives NaN for `kernel.DETAILS`.
     """
-    stepper, columns = _Stepper.of(series, rules, orders, is_brief=is_brief), sizes.table
-    designs = columns.shape[1]
-    suited = cycles.suited(columns, stepper.series, stepper.rules, is_brief=is_brief) if by_cycles else np.zeros(0, int)
-    others = np.delete(np.arange(designs), suited)
-    ends, passes = np.empty((ROWS, designs)), 0.0
-    for each, which in ((stepper, others), (replace(stepper, by_cycles=True), suited)):
-        if len(which):
-            _, ends[:, which], own_passes = _repeating(each, columns.take(which, axis=1))
-            passes += own_passes * len(which) / designs
-    if is_brief:
-        ends[list(kernel.DETAILS)] = np.nan
-    return _flows(ends, passes)
+    _, ends, passes = _repeating(_Stepper.of(series, rules, orders, is_brief=is_brief), sizes.table)
+    return _flows(ends, passes, is_brief=is_brief)
+
+
+class SearchYears:
+    """As `run_years`, but by cycles for the designs that allow it. Only a search repays the compiling of those."""
+
+    def __init__(self, series: Series, rules: DispatchRules) -> None:
+        regular = _Stepper.of(series, rules, NO_ORDERS)
+        self._cycles = Cycles(regular.series, regular.rules)
+
+    def run(self, sizes: PlantSizes, *, is_brief: bool = False) -> Flows:
+        cycles, columns = self._cycles, sizes.table
+        suited = cycles.suited(columns, is_brief=is_brief)
+        others = np.flatnonzero(np.bincount(suited, minlength=columns.shape[1]) == 0)
+        ends, years_run = [], 0.0
+        for which, by_cycles in ((suited, cycles), (others, None)):
+            if len(which):
+                stepper = _Stepper(cycles.series, cycles.rules, NO_ORDERS, is_brief, by_cycles)
+                _, own_ends, passes = _repeating(stepper, columns.take(which, axis=1))
+                ends.append(own_ends)
+                years_run += passes * len(which)
+        in_order = np.hstack(ends).take(np.concatenate([suited, others]).argsort(), axis=1)
+        return _flows(in_order, years_run / columns.shape[1], is_brief=is_brief)
 
 
 def meter_years(series: Series, rules: DispatchRules, sizes: PlantSizes, orders: Floats) -> tuple[Flows, Floats]:
@@ -141,7 +147,7 @@ class _Stepper:
     rules: DispatchRules
     orders: Floats
     is_brief: bool
-    by_cycles: bool = False
+    cycles: Cycles | None = None
 
     @classmethod
     def of(cls, series: Series, rules: DispatchRules, orders: Floats, *, is_brief: bool = False) -> Self:
@@ -155,8 +161,8 @@ class _Stepper:
         kernel.run_hours(block, self.series, self.rules, first, self.orders, trace, meter, self.is_brief)
 
     def stepped(self, table: Floats, first: int = 0) -> Floats:
-        if self.by_cycles:
-            return cycles.stepped(table, self.series, self.rules, first)
+        if self.cycles:
+            return self.cycles.stepped(table, first)
         blocks = _blocks(table)
         for block in blocks:
             self.run(block, first)
@@ -203,12 +209,12 @@ def _blocks(table: Floats) -> Floats:
 
 def _regular(series: Series) -> Series:
     """Arrays of one type and length, so that one compilation serves, and no index runs past an end."""
-    shape = np.broadcast(*series).shape
-    whole = (column if np.shape(column) == shape else np.full(shape, column) for column in series)
-    return Series(*(np.require(column, float, ["C", "WRITEABLE"]) for column in whole))
+    return Series(*(np.array(column, dtype=float) for column in np.broadcast_arrays(*series)))
 
 
-def _flows(table: Floats, passes: float) -> Flows:
+def _flows(table: Floats, passes: float, *, is_brief: bool = False) -> Flows:
+    if is_brief:
+        table[list(kernel.DETAILS)] = np.nan
     totals = table[kernel.HOURS_RUN :]
     sums = np.where(totals < _ROUNDING_KWH, 0.0, totals)
     return Flows(**dict(zip(_FLOW_NAMES, sums, strict=False)), stored=table[kernel.STORED], passes=passes)

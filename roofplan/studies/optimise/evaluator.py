@@ -147,7 +147,7 @@ class Evaluator:
         pv_kw = self.space.arrays[array].kw if self.space.arrays else [0 * kw for kw in self.turbine_kw]
         each = zip(pv_kw, self.turbine_kw, strict=True)
         years = (plant.series_for(site, topology, load, *made, has_battery=has_battery) for made in each)
-        return [Operation(site, topology, load, series, has_battery, by_cycles=True) for series in years]
+        return [Operation(site, topology, load, series, has_battery, is_of_search=True) for series in years]
 
     def _parts(self, systems: dict[Design, System]) -> plant.Parts:
         """As arrays."""

@@ -47,9 +47,8 @@ class Pricer:
             aged = AgedDesigns.joined([each for _, each in batches])
             for which in self._alike(trials):
                 some = [trials[index] for index in which]
-                for trial, price in zip(
-                    some, _prices(self._appraisal(some, aged.among(which)), len(some)), strict=True
-                ):
+                appraisal = self._appraisal(some, aged.among(which))
+                for trial, price in zip(some, _prices(appraisal, len(some)), strict=True):
                     trial.priced = price
 
     def _alike(self, trials: list[Trial]) -> Iterable[list[int]]:
