@@ -50,8 +50,8 @@ class Requirement:
     """The working so far."""
 
 
-def requirement_of(site: Site, topology: Topology, sunlight: Sunlight, *, keeps_steps: bool = True) -> Requirement:
-    work = Worksheet(site, topology, sunlight, keeps_steps=keeps_steps)
+def requirement_of(site: Site, topology: Topology, sunlight: Sunlight, *, is_shown: bool = True) -> Requirement:
+    work = Worksheet(site, topology, sunlight, is_shown=is_shown)
     demand = demand_of(site, topology.months_in_use)
     method = _method(work)
     turbine_w = resource.turbine_output(work)
@@ -104,7 +104,7 @@ def size_system(
     modules = _modules_bought(work, need, modules)
     turbines = work.given("turbines", site.turbine.count if site.turbine else None, need.turbines or 0)
 
-    estimate = Worksheet(site, topology, sunlight, keeps_steps=work.keeps_steps)
+    estimate = Worksheet(site, topology, sunlight, is_shown=work.is_shown)
     solar_kwh = _solar_estimate(estimate, modules)
     if topology.has_battery and need.battery_ah is None:
         need = _with_storage(work, need, demand, solar_kwh, estimate)

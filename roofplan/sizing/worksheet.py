@@ -39,8 +39,8 @@ class Worksheet:
     rules_of_thumb: list[Finding] = field(default_factory=list)
     """Warnings of too few or too many parts, which a simulated year may overrule."""
     assumptions: list[Assumption] = field(default_factory=list)
-    keeps_steps: bool = True
-    """Nobody reads the working of a search's designs."""
+    is_shown: bool = True
+    """If not, as in a search, it keeps only the findings."""
 
     @property
     def is_judged_by_simulation(self) -> bool:
@@ -49,13 +49,13 @@ class Worksheet:
     def continued(self, site: Site, topology: Topology) -> "Worksheet":
         """A copy to work on, for a site that differs only in its counts."""
         so_far = (self.steps.copy(), self.findings.copy(), self.rules_of_thumb.copy(), self.assumptions.copy())
-        return Worksheet(site, topology, self.sunlight, *so_far, keeps_steps=self.keeps_steps)
+        return Worksheet(site, topology, self.sunlight, *so_far, is_shown=self.is_shown)
 
     def show(self, name: str, value: float, unit: str, equation: str, template: str, *numbers: float) -> float:
         """Record a step and return its value. `numbers` fill the braces of `template`."""
         if not value < 1e18:
             raise InputError(self.site.place(), f"the {name} is beyond all reason.", f"Check: {equation}.")
-        if self.keeps_steps:
+        if self.is_shown:
             self.steps.append(Step(name, equation, template.format(*map(figure, numbers)), value, unit))
         return value
 
@@ -65,7 +65,7 @@ class Worksheet:
             cause = f"the sizing asks for {exact:.3g} {name}."
             raise InputError(self.site.place(), cause, f"Check the units of: {equation}.")
         whole = round_up(exact)
-        if self.keeps_steps:
+        if self.is_shown:
             shown = template if math.isclose(whole, exact) else f"{template} = {figure(round(exact, 2))}"
             self.steps.append(Step(name, equation, shown.format(*map(figure, numbers)), whole, "", exact))
         return whole
@@ -88,9 +88,12 @@ class Worksheet:
             self.find(code, "warning", message, remedy)
 
     def assume(self, key: str, value: float, why: str = "") -> float:
-        self.assumptions.append(Assumption(key, figure(round(value, 2)).replace(",", "") + (why and f" ({why})")))
+        if self.is_shown:
+            text = figure(round(value, 2)).replace(",", "")
+            self.assumptions.append(Assumption(key, f"{text} ({why})" if why else text))
         return value
 
     def defaults(self, section: BaseModel, prefix: str, *keys: str) -> None:
         """Note those of `keys` that the user left at their default."""
-        self.assumptions += assumed(section, prefix, *keys)
+        if self.is_shown:
+            self.assumptions += assumed(section, prefix, *keys)

@@ -70,7 +70,8 @@ class Cycles:
 def _balance(design: Floats, series: Series, rules: DispatchRules, per_eta: float, spare: Floats) -> tuple[float, ...]:
     """Fill `spare` with what the DC bus has over in each hour, with all the load that the converter can pass.
 
-    It gives the sums of the array's output, of the load that is passed, and of the load that is not.
+    It gives the sums of the array's output, of the load that is passed, and of the load that is not. `per_eta` is the
+    inverse of the converter's efficiency; worked out here, it would be compiled as a division in every hour.
     """
     size, limit, turbines, rating = design[PV], design[PV_LIMIT], design[WIND], design[CONVERTER]
     solar = passed = overload = 0.0

@@ -175,6 +175,7 @@ def summed_up(site: Site, parts: Parts, flows: Flows, *, load_kwh: float, wind_k
         "battery_throughput_kwh": throughput,
         "battery_life_years": _lives(battery.life, lifetime_throughput, throughput),
     }
+    # By position, which takes half the time of keywords.
     columns = (figures[field.name].tolist() for field in fields(Simulation)[1 : 1 + len(figures)])
     return [Simulation(load_kwh, *row) for row in zip(*columns, strict=True)]
 

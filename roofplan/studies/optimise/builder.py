@@ -38,15 +38,15 @@ class Builder:
     _choices: dict[tuple[Design, int], list[tuple[int, int, Built]]] = field(default_factory=dict)
     _requirements: dict[Sunlight, Requirement] = field(default_factory=dict)
 
-    def build(self, design: Design) -> list[tuple[Design, Built]]:
+    def build(self, design: Design) -> dict[Design, Built]:
         """The design with each count that is worth trying, where it leaves a count of inverters open."""
         if fault := self._plain_fault(design):
-            return [(design, fault)]
+            return {design: fault}
         # Only on the grid does the bank's size bound the inverters that are worth trying.
         key = self._sharing(design), design.batteries if self._inverters_follow_bank else 0
         if (choices := self._choices.get(key)) is None:
             choices = self._choices[key] = self._with_inverters(design)
-        return [(design.with_inverters(count, of_battery), built) for count, of_battery, built in choices]
+        return {design.with_inverters(count, of_battery): built for count, of_battery, built in choices}
 
     def changes(self, design: Design) -> Changes:
         """The keys that state a design. The fewest inverters that take the strings are left to the plan to count."""
@@ -139,7 +139,7 @@ class Builder:
         window = topology.string_window(design.modules, placed.holds) if placed else None
         sunlight = Sunlight(self.space.arrays[design.array].sunlight.facings if placed else (), kwh_per_kwp=_ANY_YIELD)
         if (asked := self._requirements.get(sunlight)) is None:
-            asked = self._requirements[sunlight] = requirement_of(site, topology, sunlight, keeps_steps=False)
+            asked = self._requirements[sunlight] = requirement_of(site, topology, sunlight, is_shown=False)
         lengths = window.lengths if window else None
         sizing = size_system(site, topology, sunlight, modules=design.modules, lengths=lengths, asked=asked)
         return build_system(site, topology, sizing, window, groups=placed.groups if placed else [])

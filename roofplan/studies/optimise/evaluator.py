@@ -1,9 +1,10 @@
 """Building, simulating and costing designs, each once."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property, lru_cache
-from itertools import compress, groupby
+from itertools import compress
 
 import numpy as np
 
@@ -21,7 +22,7 @@ from roofplan.site.tables.cost import CostSettings
 from roofplan.studies.optimise.builder import Builder, Built
 from roofplan.studies.optimise.pricing import Pricer
 from roofplan.studies.optimise.space import Design, Space, own_counts
-from roofplan.studies.optimise.trials import Trial
+from roofplan.studies.optimise.trials import Trial, distinct_systems
 from roofplan.system.model import System
 from roofplan.topology.model import Topology
 
@@ -71,21 +72,25 @@ class Evaluator:
 
         With a `step`, progress is reported under that name.
         """
-        wanted = dict(each for design in designs for each in self._build(design))
-        new = [design for design in wanted if design not in self.tried and design not in self.refused]
-        done = 0
-        for _, alike in groupby(sorted(new, key=_hours), key=_hours):
-            group = list(alike)
+        wanted: dict[Design, Built] = {}
+        for design in designs:
+            wanted |= self._build(design)
+        new: defaultdict[tuple[int, bool], list[Design]] = defaultdict(list)
+        for design in wanted:
+            if design not in self.tried and design not in self.refused:
+                new[_hours(design)].append(design)
+        done, total = 0, sum(map(len, new.values()))
+        for _, group in sorted(new.items()):
             for start in range(0, len(group), _BATCH):
                 if step:
-                    self.progress(step, done + start, len(new))
+                    self.progress(step, done + start, total)
                 self._simulate(self._buildable(group[start : start + _BATCH], wanted))
             done += len(group)
         self._pricer.settle()
-        return [self.tried[design] for design in wanted if design in self.tried]
+        return [trial for trial in map(self.tried.get, wanted) if trial]
 
     @cached_property
-    def _build(self) -> Callable[[Design], list[tuple[Design, Built]]]:
+    def _build(self) -> Callable[[Design], dict[Design, Built]]:
         """A search comes upon most designs several times."""
         return cache(self.builder.build)
 
@@ -154,7 +159,9 @@ class Evaluator:
         for design, system in systems.items():
             if system not in self._parts_of:
                 self._parts_of[system] = self._shared_parts(design, system)
-        shared = plant.Parts(*np.array([self._parts_of[system] for system in systems.values()], dtype=float).T)
+        distinct, which = distinct_systems(systems.values())
+        rows = np.array([self._parts_of[system] for system in distinct], dtype=float)
+        shared = plant.Parts(*rows.take(which, axis=0).T)
         own = {name: np.array(counts) for name, counts in own_counts(systems).items()}
         is_cycling = np.array([design.strategy == "cycle-charging" for design in systems])
         return shared._replace(**own, cycle_charging=is_cycling)

@@ -17,7 +17,7 @@ from roofplan.energy.dispatch.ages import AgedDesigns, Ages
 from roofplan.site.model import Site
 from roofplan.site.tables.cost import CostSettings
 from roofplan.studies.optimise.space import own_counts
-from roofplan.studies.optimise.trials import Price, Trial
+from roofplan.studies.optimise.trials import Price, Trial, distinct_systems
 from roofplan.system.model import System
 
 _MOST_WAITING = 1000
@@ -65,10 +65,9 @@ class Pricer:
 
     def _appraisal(self, trials: list[Trial], aged: AgedDesigns) -> Appraisal:
         site = self.site
-        places: dict[System, int] = {}
-        which = [places.setdefault(trial.shared, len(places)) for trial in trials]
+        systems, which = distinct_systems(trial.shared for trial in trials)
         counts = own_counts([trial.design for trial in trials])
-        bill = with_items(site, stacked([self._bills[system] for system in places], which, counts))
+        bill = with_items(site, stacked([self._bills[system] for system in systems], which, counts))
         each = [lives_in(trial.year) for trial in trials]
         lives = {key: column([own[key] for own in each]) for key in each[0]}
         energy = Delivered("the simulated years", aged.years_at, lives=lives)

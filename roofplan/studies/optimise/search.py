@@ -1,5 +1,6 @@
 """Which designs to try: all of a small space, or a coarse grid and then ever finer ones about its best."""
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
@@ -45,8 +46,8 @@ def close_in(evaluator: Evaluator, limits: Limits) -> None:
     goals += [(Limits(shortage, limits.renewable_share), None) for shortage in (*CURVE_SHORTAGES, limits.shortage)]
     for done, (within, kind) in enumerate(goals):
         evaluator.progress("Closing in on the best designs", done, len(goals))
-        trials = (trial for design, trial in evaluator.tried.items() if kind is None or design.kind == kind)
-        if start := _best(trials, within):
+        trials = evaluator.tried.values()
+        if start := _best((trial for trial in trials if trial.design.kind == kind) if kind else trials, within):
             _descend(evaluator, start, within, stride=1 / points, across_arrays=kind is not None)
 
 
@@ -71,10 +72,13 @@ def _thinned(axis: Ints, points: int) -> Ints:
 
 
 def _best(trials: Iterable[Trial], limits: Limits) -> Trial | None:
-    costs = {trial: trial.priced.net_present for trial in trials if trial.priced and limits.allow(trial)}
-    near_least = min(costs.values(), default=0) + 1
-    # Ranking is slow, and only those within rounding of the least can come first.
-    return min((trial for trial, cost in costs.items() if cost <= near_least), key=rank, default=None)
+    """Ranking is slow, and only a design within rounding of the least cost so far can come first."""
+    best, within = None, math.inf
+    for trial in trials:
+        if trial.priced and trial.priced.net_present <= within and limits.allow(trial):
+            best = min(best or trial, trial, key=rank)
+            within = best.price.net_present + 1
+    return best
 
 
 def _descend(evaluator: Evaluator, best: Trial, limits: Limits, *, stride: float, across_arrays: bool) -> None:

@@ -1,10 +1,11 @@
 """The designs that may be tried."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import compress, product
+from operator import attrgetter
 from typing import NamedTuple, get_args
 
 import numpy as np
@@ -58,10 +59,9 @@ class Design(NamedTuple):
         return Design(array, modules, batteries, turbines, generators, inverters, battery_inverters, strategy)
 
 
-def own_counts(designs: Iterable[Design]) -> dict[str, tuple[int, ...]]:
+def own_counts(designs: Collection[Design]) -> dict[str, list[int]]:
     """Each of `OWN_COUNTS`, for all the designs."""
-    columns = dict(zip(Design._fields, zip(*designs, strict=True), strict=True))
-    return {name: columns[name] for name in OWN_COUNTS}
+    return {name: list(map(attrgetter(name), designs)) for name in OWN_COUNTS}
 
 
 @cache

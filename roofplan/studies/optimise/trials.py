@@ -1,5 +1,6 @@
 """A design that has been simulated, and its price."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -48,3 +49,10 @@ class Trial:
     def price(self) -> Price:
         assert self.priced
         return self.priced
+
+
+def distinct_systems(shared: Iterable[System]) -> tuple[list[System], list[int]]:
+    """Each system once, and the place among those of every one given."""
+    places: dict[System, int] = {}
+    which = [places.setdefault(system, len(places)) for system in shared]
+    return list(places), which
