@@ -9,7 +9,6 @@ from typing import Any
 from pydantic import BaseModel
 
 from roofplan.readers.advice.doubts import doubts_about, slopes_given_as_pitch
-from roofplan.readers.advice.named_files import check_named_files, sound_tables
 from roofplan.readers.equipment import resolve_equipment, with_battery_on_bus
 from roofplan.readers.overrides import apply_overrides
 from roofplan.readers.roofs import resolve_roofs
@@ -34,6 +33,13 @@ def load_site(path: str | Path, overrides: Mapping[str, Any] | None = None) -> S
 def is_site_file(path: Path) -> bool:
     # Notepad adds .txt to the name that it is given.
     return path.name.lower().endswith((".toml", ".toml.txt"))
+
+
+def site_file_at(path: Path) -> Path:
+    """The site file that a folder, or a name with or without its ending, stands for."""
+    if path.is_dir():
+        return path / "site.toml"
+    return path if is_site_file(path) else path.with_name(f"{path.name}.toml")
 
 
 def read_raw_site(path: Path, text: str | None = None) -> dict[str, Any]:
@@ -72,7 +78,12 @@ def build_site(raw: Mapping[str, Any], path: Path) -> Site:
     with faults.gathering():
         site = sketched(validate(Site, with_sketch_units(complete), path, folder=path.parent))
         findings += lengths_outside_sketch(complete)
-    site = with_battery_on_bus(site) if site else sketched(sound_tables(with_sketch_units(complete), path))
+    if site:
+        site = with_battery_on_bus(site)
+    else:
+        from roofplan.readers.advice.named_files import sound_tables
+
+        site = sketched(sound_tables(with_sketch_units(complete), path))
     findings += doubts_about(site)
     site = site.with_origin(Origin(path, inputs=(path, *_paths_in(site))))
     with faults.gathering():
@@ -91,6 +102,8 @@ def build_site(raw: Mapping[str, Any], path: Path) -> Site:
         with faults.gathering():
             site = resolve_weather(site)
     if faults.found:
+        from roofplan.readers.advice.named_files import check_named_files
+
         check_named_files(complete, site, faults)
         faults.found += pitches  # worth mending in the same round, though alone they stop nothing
     faults.raise_any()

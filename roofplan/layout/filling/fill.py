@@ -14,7 +14,6 @@ from roofplan.layout.clearances.walkways import Division, SharedPaths, divide_al
 from roofplan.layout.filling.racks import side_reach
 from roofplan.layout.modules import Modules
 from roofplan.layout.packer.grid import pack_grid
-from roofplan.layout.packer.mixed import pack_mixed
 from roofplan.layout.packer.rows import pack_rows
 from roofplan.layout.packer.slots import Runs, Slot, spread
 from roofplan.layout.result import Rack
@@ -51,23 +50,26 @@ class Filling:
         runs = self.runs
         tiers = rack.modules_deep
         # One run of slots is a run of modules for each tier. Only its first is placed; the others are steps along.
-        rails, counts = [], []
+        rails = []
         row = 0
         last_y = math.inf
         for x, y, count, is_turned in runs.each():
             row += y - last_y > _SAME_ROW_M
             last_y = y
             step = (rack.up if is_turned else rack.along) + rack.gap
-            rails += [(x, y, step, row, is_turned * tiers + tier) for tier in range(tiers)]
-            counts += [count] * tiers
-        rail, nth = spread(np.array(counts, np.int64))
-        table = np.array(rails).reshape(-1, 5).take(rail, axis=0)
-        table[:, 0] += nth * table[:, 2]
-        rows, shape = table[:, 3:].T.astype(np.int64)
-        moves = table[:, :2] @ np.concatenate([self.frame.axes] * 4, axis=1)  # the same for each of four corners
-        corners = _module_shapes(rack, self.frame).take(shape, axis=0) + moves.reshape(-1, 4, 3)
+            for tier in range(tiers):
+                rails.append((x, y, step, count, row, is_turned * tiers + tier))
+        table = np.array(rails).reshape(-1, 6)
+        counts, rows, shapes = table[:, 3:].T.astype(np.int64)
+        axes = np.concatenate([self.frame.axes] * 4, axis=1)  # the same for each of four corners
+        firsts = _module_shapes(rack, self.frame).reshape(-1, 12)[shapes] + table[:, :2] @ axes
+        rail, nth = spread(counts)
+        corners = (nth * table[rail, 2])[:, None] @ axes[:1]
+        corners += firsts.repeat(counts, axis=0)
         island = np.zeros(len(rail), np.int64)
-        return Modules(corners, island + roof, rows, rail, island, _shared_normal(rack, self.frame))
+        return Modules(
+            corners.reshape(-1, 4, 3), island + roof, rows[rail], rail, island, _shared_normal(rack, self.frame)
+        )
 
     def row_gap_area(self) -> float:
         """The usable area that lies in a module's share of its row but not under it."""
@@ -139,6 +141,8 @@ def _pack(surface: Surface, division: Division, slot: Slot, pins: Floats, *, is_
         repeat = Repeat(slot.width, slot.step)
         columns = [part for whole in columns for part in sections(whole, repeat, most=longest_run, between=break_m)]
     if is_mixed:
+        from roofplan.layout.packer.mixed import pack_mixed
+
         return pack_mixed(_within(region, columns, bands), slot, levels=surface.cut_levels)
     # The grid starts afresh past each walkway and thermal break.
     dividers = [(before[1] + after[0]) / 2 - slot.width / 2 for before, after in pairwise(columns)]
