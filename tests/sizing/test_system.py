@@ -5,7 +5,7 @@ from pytest import approx
 
 from roofplan.plan import required_system
 from roofplan.site.errors import InputError
-from roofplan.sizing.counts import modules_needed, stated_modules
+from roofplan.sizing.counts import modules_needed, requirement_of, size_system, stated_modules
 from roofplan.sizing.sun import Sunlight
 from roofplan.studies.compare_methods import compare_methods
 from roofplan.topology.model import topology_of
@@ -17,6 +17,18 @@ SEASONS = [2, 3, 4, 5, 6, 6, 6, 6, 5, 4, 3, 1.5]
 
 def needed(site, **sunlight):
     return modules_needed(site, topology_of(site), Sunlight(**sunlight)).modules
+
+
+def test_a_requirement_serves_sites_that_differ_in_their_counts():
+    def site_with(batteries):
+        return make_site(
+            system={"kind": "off-grid"}, load={"daily_kwh": 5}, sizing={"sun_hours": 4}, battery={"count": batteries}
+        )
+
+    asked = requirement_of(site_with(4), topology_of(site_with(4)), Sunlight())
+    for site in map(site_with, (3, 40, 8)):
+        alone = size_system(site, topology_of(site), Sunlight())
+        assert size_system(site, topology_of(site), Sunlight(), asked=asked) == alone
 
 
 def counts(sizing):

@@ -6,7 +6,7 @@ from roofplan.plan import make_plan
 from roofplan.steps.weather import SiteWeather
 from roofplan.studies.optimise.changes import changed
 from roofplan.studies.optimise.ranking import rank_designs
-from tests.support import make_site
+from tests.support import make_site, rectangle
 
 EVERY_TERM = {
     "years": 22,
@@ -38,6 +38,11 @@ FARM = {
 GENERATOR = {"power": 1500, "price": 900, "fuel_price": 1.5, "life_hours": 2000, "maintenance_per_hour": 0.1}
 AXES = {"tilt": 40, "modules": [6, 14], "strategy": ["load-following"], "max_shortage": 1}
 OFF_GRID = {"generator": GENERATOR, "optimise": AXES | {"batteries": [4, 12], "turbines": [2], "generators": [1, 2]}}
+# Both tilts, and designs with and without a turbine, share their systems; a bank of 4 is held by its charge rate.
+BY_CYCLES = {
+    "battery": FARM["battery"] | {"discharge_rate": 1},
+    "optimise": AXES | {"tilt": [10, 40], "modules": [14], "batteries": [4, 12], "turbines": [0, 2]},
+}
 ON_GRID = {
     "system": {"kind": "hybrid"},
     "grid": {"tariff": 0.3, "export_tariff": 0.05},
@@ -51,7 +56,9 @@ def ranked(tables):
     return site, rank_designs(site, SiteWeather(site).year)
 
 
-@pytest.mark.parametrize(("tables", "designs"), [(OFF_GRID, 8), (ON_GRID, 4)], ids=["off the grid", "on it"])
+@pytest.mark.parametrize(
+    ("tables", "designs"), [(OFF_GRID, 8), (BY_CYCLES, 8), (ON_GRID, 4)], ids=["generator", "battery", "grid"]
+)
 def test_each_design_has_the_figures_of_its_own_plan(tables, designs):
     site, ranking = ranked(tables)
     assert len(ranking.priced) == designs
@@ -61,3 +68,10 @@ def test_each_design_has_the_figures_of_its_own_plan(tables, designs):
         planned = (cost.net_present_with_grid, cost.net_present, cost.capital, cost.per_kwh_with_grid)
         assert trial.price == pytest.approx(planned, rel=1e-9)
         assert trial.system.counts == plan.system.counts
+
+
+def test_on_a_roof_each_array_has_its_own_system():
+    roof = [{"outline": rectangle(12, 9)}]
+    racks = {"tilt": [5, 40], "mounting": ["tilted"], "azimuth": ["equator"]}
+    _, ranking = ranked({"roof": roof, "optimise": AXES | racks | {"modules": [6], "batteries": [12], "turbines": [0]}})
+    assert len({trial.shared for trial in ranking.priced}) == len({trial.design.array for trial in ranking.priced}) > 1
