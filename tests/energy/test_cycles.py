@@ -72,3 +72,8 @@ def test_with_a_reserve_or_a_source_on_the_ac_bus_only_a_brief_run_goes_by_cycle
 def test_any_other_load_or_supply_goes_by_the_hour(column, by_cycles):
     series, rules, sizes = plants(2)
     assert not by_cycles(series._replace(**{column: series.wind}), rules, sizes, is_brief=True)
+
+
+def test_so_does_a_tank_that_nothing_drains(by_cycles):
+    series, rules, sizes = plants(3)
+    assert not by_cycles(series, rules._replace(tank_rate=1, tank_size=500), sizes, is_brief=True)

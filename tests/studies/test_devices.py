@@ -54,6 +54,14 @@ def test_battery_inverters_are_searched_too():
     assert {(0, 0), (2, 1)} < tried and max(tried)[1] > 1
 
 
+def test_each_bank_is_tried_with_no_more_battery_inverters_than_it_can_feed():
+    # At 0.5 C one battery of 4.8 kWh gives 2.4 kW. Four could give 9.6 kW, and the load's peak alone is 3 kW.
+    tables = {"battery": ALL_IN_ONE["battery"], "battery_inverter": {"power": 500, "price": 100}}
+    tried = ranked({"modules": 10, "batteries": [1, 4]}, **tables, grid={"tariff": 0.3}).evaluator.tried
+    most = {bank: max(design.battery_inverters for design in tried if design.batteries == bank) for bank in (1, 4)}
+    assert most[1] == 5 and most[4] >= 6
+
+
 def test_only_whole_strings_are_tried():
     # 200 V takes 8 hot modules, and 500 V allows 12 cold ones.
     counts = ranked({"modules": {"max": 26}, "batteries": 4}, **ALL_IN_ONE).space.counts["modules"]

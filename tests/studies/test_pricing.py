@@ -41,6 +41,7 @@ OFF_GRID = {"generator": GENERATOR, "optimise": AXES | {"batteries": [4, 12], "t
 # Both tilts, and designs with and without a turbine, share their systems; a bank of 4 is held by its charge rate.
 BY_CYCLES = {
     "battery": FARM["battery"] | {"discharge_rate": 1},
+    "controller": {"maintenance": 7},  # with no price
     "optimise": AXES | {"tilt": [10, 40], "modules": [14], "batteries": [4, 12], "turbines": [0, 2]},
 }
 ON_GRID = {
