@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from roofplan.energy.dispatch import kernel
+from roofplan.energy.dispatch.cycles import Cycles
 from roofplan.energy.dispatch.kernel import LANES, ROWS, DispatchRules, Series
 from roofplan.energy.dispatch.stateless import run_at_once, spares_compiling
 from roofplan.energy.first_run import wait_for
@@ -44,7 +45,11 @@ class PlantSizes:
     @property
     def table(self) -> Floats:
         """A row for each size, and a column for each design."""
-        return np.array(np.broadcast_arrays(*(np.atleast_1d(getattr(self, f.name)) for f in fields(self))), float)
+        sizes = vars(self).values()
+        table = np.empty((len(sizes), *np.broadcast(*sizes).shape))
+        for row, size in enumerate(sizes):
+            table[row] = size
+        return table.reshape(len(sizes), -1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +86,9 @@ class Flows:
         return cls(**flows, passes=float(np.mean([block.passes for block in blocks])))
 
 
+_FLOW_NAMES = [field.name for field in fields(Flows)]
+
+
 def run_years(
     series: Series, rules: DispatchRules, sizes: PlantSizes, orders: Floats = NO_ORDERS, *, is_brief: bool = False
 ) -> Flows:
@@ -88,16 +96,36 @@ def run_years(
 
     A brief run takes as little as half the time, and gives NaN for `kernel.DETAILS`.
     """
-    _, ends, passes = _repeating(_Stepper.of(series, rules, orders, is_brief=is_brief), sizes)
-    if is_brief:
-        ends[list(kernel.DETAILS)] = np.nan
-    return _flows(ends, passes)
+    _, ends, passes = _repeating(_Stepper.of(series, rules, orders, is_brief=is_brief), sizes.table)
+    return _flows(ends, passes, is_brief=is_brief)
+
+
+class SearchYears:
+    """As `run_years`, but by cycles for the designs that allow it. Only a search repays the compiling of those."""
+
+    def __init__(self, series: Series, rules: DispatchRules) -> None:
+        regular = _Stepper.of(series, rules, NO_ORDERS)
+        self._cycles = Cycles(regular.series, regular.rules)
+
+    def run(self, sizes: PlantSizes, *, is_brief: bool = False) -> Flows:
+        cycles, columns = self._cycles, sizes.table
+        suited = cycles.suited(columns, is_brief=is_brief)
+        others = np.flatnonzero(np.bincount(suited, minlength=columns.shape[1]) == 0)
+        ends, years_run = [], 0.0
+        for which, by_cycles in ((suited, cycles), (others, None)):
+            if len(which):
+                stepper = _Stepper(cycles.series, cycles.rules, NO_ORDERS, is_brief, by_cycles)
+                _, own_ends, passes = _repeating(stepper, columns.take(which, axis=1))
+                ends.append(own_ends)
+                years_run += passes * len(which)
+        in_order = np.hstack(ends).take(np.concatenate([suited, others]).argsort(), axis=1)
+        return _flows(in_order, years_run / columns.shape[1], is_brief=is_brief)
 
 
 def meter_years(series: Series, rules: DispatchRules, sizes: PlantSizes, orders: Floats) -> tuple[Flows, Floats]:
     """The totals of one block of designs, and each of `kernel.METERED` for each design and hour."""
     stepper = _Stepper.of(series, rules, orders)
-    starts, ends, passes = _repeating(stepper, sizes)
+    starts, ends, passes = _repeating(stepper, sizes.table)
     running_sums = np.empty((len(kernel.METERED), len(stepper.series.pv), LANES))
     stepper.run(_blocks(starts)[0], meter=running_sums)
     hourly = np.diff(running_sums[:, :, : starts.shape[1]], axis=1, prepend=0)
@@ -107,7 +135,7 @@ def meter_years(series: Series, rules: DispatchRules, sizes: PlantSizes, orders:
 def trace_year(series: Series, rules: DispatchRules, sizes: PlantSizes, orders: Floats = NO_ORDERS) -> Flows:
     """Each hour of one design's repeating year."""
     stepper = _Stepper.of(series, rules, orders)
-    starts, _, passes = _repeating(stepper, sizes)
+    starts, _, passes = _repeating(stepper, sizes.table)
     trace = np.empty((len(stepper.series.pv), ROWS))
     stepper.run(_blocks(starts)[0], trace=trace)
     return _flows(trace.T, passes + 1)
@@ -119,6 +147,7 @@ class _Stepper:
     rules: DispatchRules
     orders: Floats
     is_brief: bool
+    cycles: Cycles | None = None
 
     @classmethod
     def of(cls, series: Series, rules: DispatchRules, orders: Floats, *, is_brief: bool = False) -> Self:
@@ -132,6 +161,8 @@ class _Stepper:
         kernel.run_hours(block, self.series, self.rules, first, self.orders, trace, meter, self.is_brief)
 
     def stepped(self, table: Floats, first: int = 0) -> Floats:
+        if self.cycles:
+            return self.cycles.stepped(table, first)
         blocks = _blocks(table)
         for block in blocks:
             self.run(block, first)
@@ -142,13 +173,12 @@ class _Stepper:
         return self.stepped(table)[:, which] if len(self.orders) else self.stepped(table[:, which])
 
 
-def _repeating(stepper: _Stepper, sizes: PlantSizes) -> tuple[Floats, Floats, float]:
+def _repeating(stepper: _Stepper, columns: Floats) -> tuple[Floats, Floats, float]:
     """Work tables at the start and the end of a year whose stores end as they began, and the passes that it took.
 
     A battery forgets its past whenever it fills or empties, so December's last days nearly always give the state on
     1 January. The other designs are run again from where they ended. A store that only creeps settles at its limit.
     """
-    columns = sizes.table
     hours = len(stepper.series.pv)
     starts = np.zeros((ROWS, columns.shape[1]))
     starts[: kernel.STORED] = columns
@@ -182,8 +212,9 @@ def _regular(series: Series) -> Series:
     return Series(*(np.array(column, dtype=float) for column in np.broadcast_arrays(*series)))
 
 
-def _flows(table: Floats, passes: float) -> Flows:
+def _flows(table: Floats, passes: float, *, is_brief: bool = False) -> Flows:
+    if is_brief:
+        table[list(kernel.DETAILS)] = np.nan
     totals = table[kernel.HOURS_RUN :]
     sums = np.where(totals < _ROUNDING_KWH, 0.0, totals)
-    named = dict(zip((field.name for field in fields(Flows)), sums, strict=False))
-    return Flows(**named, stored=table[kernel.STORED], passes=passes)
+    return Flows(**dict(zip(_FLOW_NAMES, sums, strict=False)), stored=table[kernel.STORED], passes=passes)

@@ -1,5 +1,6 @@
 """Which designs to try: all of a small space, or a coarse grid and then ever finer ones about its best."""
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
@@ -45,7 +46,8 @@ def close_in(evaluator: Evaluator, limits: Limits) -> None:
     goals += [(Limits(shortage, limits.renewable_share), None) for shortage in (*CURVE_SHORTAGES, limits.shortage)]
     for done, (within, kind) in enumerate(goals):
         evaluator.progress("Closing in on the best designs", done, len(goals))
-        if start := _best(evaluator.tried.values(), within, kind):
+        trials = evaluator.tried.values()
+        if start := _best((trial for trial in trials if trial.design.kind == kind) if kind else trials, within):
             _descend(evaluator, start, within, stride=1 / points, across_arrays=kind is not None)
 
 
@@ -69,11 +71,14 @@ def _thinned(axis: Ints, points: int) -> Ints:
     return axis[np.unique(np.ceil(np.linspace(0, 1, points) ** 2 * (len(axis) - 1)).astype(int))]
 
 
-def _best(trials: Iterable[Trial], limits: Limits, kind: str | None) -> Trial | None:
-    allowed = [trial for trial in trials if limits.allow(trial) and (kind is None or trial.design.kind == kind)]
-    least = min((trial.price.net_present for trial in allowed), default=0)
-    # Ranking is slow, and only those within rounding of the least can come first.
-    return min((trial for trial in allowed if trial.price.net_present <= least + 1), key=rank, default=None)
+def _best(trials: Iterable[Trial], limits: Limits) -> Trial | None:
+    """Ranking is slow, and only a design within rounding of the least cost so far can come first."""
+    best, within = None, math.inf
+    for trial in trials:
+        if trial.priced and trial.priced.net_present <= within and limits.allow(trial):
+            best = min(best or trial, trial, key=rank)
+            within = best.price.net_present + 1
+    return best
 
 
 def _descend(evaluator: Evaluator, best: Trial, limits: Limits, *, stride: float, across_arrays: bool) -> None:
@@ -86,7 +91,7 @@ def _descend(evaluator: Evaluator, best: Trial, limits: Limits, *, stride: float
 
     def best_near(centre: Trial, arrays: Sequence[int], step: float, reach: dict[str, int]) -> Trial:
         near = (d for a in arrays for d in space.designs(a, _window(space, centre.design, a, step, reach)))
-        return _best([centre, *evaluator.run(design for design in near if design.kind == kind)], limits, kind) or centre
+        return _best([centre, *evaluator.run(design for design in near if design.kind == kind)], limits) or centre
 
     def settled(centre: Trial, step: float) -> Trial:
         axes = {name: space.axis(name, centre.design.array) for name in COUNTED}
@@ -100,10 +105,8 @@ def _descend(evaluator: Evaluator, best: Trial, limits: Limits, *, stride: float
     best = settled(best, stride)
     while across_arrays and best.design.modules:
         # Another array's best lies a little way along the limit, so each gets a short search of its own.
-        rivals = [
-            best_near(best, [array], 0.03, _ACROSS) for array in space.array_indices if array != best.design.array
-        ]
-        if (rival := min([best, *rivals], key=rank)) is best:
+        others = [array for array in space.array_indices if array != best.design.array]
+        if (rival := best_near(best, others, 0.03, _ACROSS)) is best:
             return
         best = settled(rival, 0.03)
 
@@ -112,7 +115,8 @@ def _window(space: Space, centre: Design, array: int, stride: float, reach: dict
     axes = []
     for name in COUNTED:
         axis = space.axis(name, array)
-        at = min(int(np.searchsorted(axis, getattr(centre, name))), len(axis) - 1)
-        steps = np.arange(-reach[name], reach[name] + 1) * max(1, round(stride * at))
-        axes.append(axis[np.unique(np.clip(at + steps, 0, len(axis) - 1))] if len(axis) else axis)
+        at = min(int(axis.searchsorted(getattr(centre, name))), len(axis) - 1)
+        apart = max(1, round(stride * at))
+        near = {min(max(at + step * apart, 0), len(axis) - 1) for step in range(-reach[name], reach[name] + 1)}
+        axes.append(axis[sorted(near)] if len(axis) else axis)
     return axes

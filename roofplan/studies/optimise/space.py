@@ -1,10 +1,11 @@
 """The designs that may be tried."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from itertools import compress, product
+from operator import attrgetter
 from typing import NamedTuple, get_args
 
 import numpy as np
@@ -52,6 +53,15 @@ class Design(NamedTuple):
     @property
     def kind(self) -> str:
         return _kind(self.modules > 0, self.turbines > 0, self.generators > 0, self.batteries > 0)
+
+    def with_inverters(self, inverters: int, battery_inverters: int) -> "Design":
+        array, modules, batteries, turbines, generators, _, _, strategy = self
+        return Design(array, modules, batteries, turbines, generators, inverters, battery_inverters, strategy)
+
+
+def own_counts(designs: Collection[Design]) -> dict[str, list[int]]:
+    """Each of `OWN_COUNTS`, for all the designs."""
+    return {name: list(map(attrgetter(name), designs)) for name in OWN_COUNTS}
 
 
 @cache
