@@ -14,7 +14,7 @@ from roofplan.readers.site_file import load_site
 from roofplan.site.errors import InputError
 from roofplan.site.findings import has_error
 from roofplan.writers.json.notes import json_text
-from roofplan.writers.json.wiring import wiring_sections
+from roofplan.writers.json.sections.wiring import wiring_sections
 from tests.electrical.systems import (
     INVERTER,
     MODULE,

@@ -10,7 +10,7 @@ from roofplan.layout.packer.grid import most_on_grid, pack_grid
 from roofplan.layout.packer.mixed import pack_mixed
 from roofplan.layout.packer.rows import most_in_rows, pack_rows
 from roofplan.layout.packer.slots import Slot
-from roofplan.writers.json.layout import feasibility_section
+from roofplan.writers.json.sections.layout import feasibility_section
 from roofplan.writers.room_text import room_text
 from tests.layout.soundness import laid_out
 from tests.support import SITES, make_site, rectangle

@@ -7,8 +7,8 @@ from roofplan.cli.energy_text import print_energy
 from roofplan.energy.pv.production import produce
 from roofplan.plan import design_system
 from roofplan.writers.charts.energy import energy_charts
-from roofplan.writers.json.energy import energy_section
 from roofplan.writers.json.notes import json_text
+from roofplan.writers.json.sections.energy import energy_section
 from tests.support import rectangle
 from tests.weather_files import greensboro, greensboro_site
 

@@ -12,7 +12,7 @@ from roofplan.readers.validation import validate
 from roofplan.site.findings import Assumption
 from roofplan.site.tables.electrical import CableKind, ElectricalSettings, is_gauge
 from roofplan.writers.json.notes import notes_sections
-from roofplan.writers.json.wiring import run_section
+from roofplan.writers.json.sections.wiring import run_section
 
 _MOST_CIRCUITS_PER_TRAY = 20  # the most that --circuits takes, so that they all lie in one tray
 

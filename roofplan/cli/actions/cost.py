@@ -22,10 +22,10 @@ from roofplan.studies.compare_methods import shared_assumptions
 from roofplan.studies.sweep import Case, combinations, cost_cases, cost_plan, shared_findings
 from roofplan.studies.tariffs import compare_tariffs
 from roofplan.writers.folder import default_folder, staged
-from roofplan.writers.json.bill import bill_section
-from roofplan.writers.json.cost import cost_section
 from roofplan.writers.json.notes import notes_sections
-from roofplan.writers.json.sizing import sizing_section
+from roofplan.writers.json.sections.bill import bill_section
+from roofplan.writers.json.sections.cost import cost_section
+from roofplan.writers.json.sections.sizing import sizing_section
 from roofplan.writers.json.sweep import sweep_section
 from roofplan.writers.tables.bills import tariff_table, tariffs_headline, write_bills, write_tariffs
 from roofplan.writers.tables.cost import (

@@ -15,7 +15,7 @@ from roofplan.steps.duration import duration_of
 from roofplan.studies.compare_methods import compare_methods, shared_assumptions
 from roofplan.system.model import System
 from roofplan.writers.json.notes import notes_sections
-from roofplan.writers.json.sizing import sizing_section
+from roofplan.writers.json.sections.sizing import sizing_section
 
 
 def size_site(path: Path, compare: bool, overrides: dict[str, Any], *, as_json: bool) -> None:

@@ -16,7 +16,7 @@ from roofplan.site.errors import InputError
 from roofplan.site.model import Site
 from roofplan.site.tables.weather import Weather
 from roofplan.writers.json.notes import notes_sections
-from roofplan.writers.json.weather import weather_section
+from roofplan.writers.json.sections.weather import weather_section
 
 
 def describe_weather(path: Path, *, fetch: bool, overrides: dict[str, Any], as_json: bool) -> None:

@@ -4,9 +4,9 @@ from pathlib import Path
 from typing import Any
 
 from roofplan.plan import Plan
-from roofplan.writers.json.layout import feasibility_section, layout_sections
 from roofplan.writers.json.notes import json_text, notes_sections
-from roofplan.writers.json.racking import racking_sections
+from roofplan.writers.json.sections.layout import feasibility_section, layout_sections
+from roofplan.writers.json.sections.racking import racking_sections
 
 PLAN_FORMAT = 1
 
@@ -45,13 +45,13 @@ def write_plan_json(plan: Plan, path: Path) -> None:
 def _system_sections(plan: Plan) -> dict[str, Any]:
     if plan.system is None:
         return {}
-    from roofplan.writers.json.bill import bill_section
-    from roofplan.writers.json.cost import cost_section
-    from roofplan.writers.json.energy import energy_section
-    from roofplan.writers.json.installation import installation_section
-    from roofplan.writers.json.simulation import simulation_section
-    from roofplan.writers.json.sizing import sizing_section
-    from roofplan.writers.json.wiring import wiring_sections
+    from roofplan.writers.json.sections.bill import bill_section
+    from roofplan.writers.json.sections.cost import cost_section
+    from roofplan.writers.json.sections.energy import energy_section
+    from roofplan.writers.json.sections.installation import installation_section
+    from roofplan.writers.json.sections.simulation import simulation_section
+    from roofplan.writers.json.sections.sizing import sizing_section
+    from roofplan.writers.json.sections.wiring import wiring_sections
 
     sections = {
         **wiring_sections(plan.system),

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from roofplan.studies.sweep import Case
-from roofplan.writers.json.cost import cost_section
 from roofplan.writers.json.notes import notes_sections
-from roofplan.writers.json.sizing import sizing_section
+from roofplan.writers.json.sections.cost import cost_section
+from roofplan.writers.json.sections.sizing import sizing_section
 
 
 def sweep_section(cases: Sequence[Case]) -> list[dict[str, Any]]:

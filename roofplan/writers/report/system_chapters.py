@@ -17,7 +17,7 @@ from roofplan.writers.drawing.captions import degrees_text, range_text
 from roofplan.writers.drawing.measures import long_unit
 from roofplan.writers.drawing.shapes import Box
 from roofplan.writers.drawing.single_line.diagram import single_line
-from roofplan.writers.json.cost import cash_flow_columns
+from roofplan.writers.json.sections.cost import cash_flow_columns
 from roofplan.writers.report.blocks import (
     Block,
     Chapter,

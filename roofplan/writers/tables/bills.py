@@ -7,7 +7,7 @@ from roofplan.costing.result import Cost
 from roofplan.plan import Plan
 from roofplan.site.hours import MONTH_NAMES
 from roofplan.studies.sweep import Case
-from roofplan.writers.json.cost import charge_columns
+from roofplan.writers.json.sections.cost import charge_columns
 from roofplan.writers.tables.spreadsheet import write_csv
 
 _CHARGE_NAMES = {

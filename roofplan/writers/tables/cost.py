@@ -8,7 +8,7 @@ from roofplan.costing.unit_cost import CONVENTIONS
 from roofplan.plan import Plan
 from roofplan.sizing.worksheet import figure
 from roofplan.studies.sweep import Case
-from roofplan.writers.json.cost import cash_flow_columns
+from roofplan.writers.json.sections.cost import cash_flow_columns
 from roofplan.writers.tables.bills import bill_rows, payback_range
 from roofplan.writers.tables.spreadsheet import write_csv
 

@@ -4,7 +4,7 @@ from dataclasses import asdict
 from typing import Any
 
 from roofplan.electrical.installation.result import Connection, Feeder, Installation, Label, Rcd, SurgeDevice
-from roofplan.writers.json.wiring import run_section, switchgear_entry
+from roofplan.writers.json.sections.wiring import run_section, switchgear_entry
 
 
 def installation_section(installation: Installation) -> dict[str, Any]:

@@ -1,0 +1,1 @@
+"""The sections of plan.json. Some commands print one of them alone."""
