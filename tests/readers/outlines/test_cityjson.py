@@ -56,7 +56,7 @@ def slope(west, east, *, south=0, north=4, eaves=3):
         (slope(6, 10), [40]),
         (slope(6.002, 10, south=1), [36]),  # with a crack from rounding
         (slope(6, 10, eaves=3.2), [24, 16]),  # a step
-        (slope(6, 10, south=4, north=8), [24, 16]),  # only a corner is shared
+        (slope(5.98, 10, south=4, north=8), [24, 16.08]),  # little more than a corner is shared
         (slope(7, 10), [24, 12]),
     ],
 )

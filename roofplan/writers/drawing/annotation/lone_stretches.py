@@ -38,9 +38,7 @@ class LoneStretches:
         is_long = np.array([math.dist(stretch[:2], stretch[2:]) > _SHORTEST_M for stretch in path_of], bool)
         is_lone = is_long & (paths != _SEVERAL) & (paths < len(cables))
         tried = np.flatnonzero(is_lone)
-        # A line of no length, as of a drop or of a one-module string, is found only as a point.
-        lines, points = np.asarray(shapely.linestrings(ends)), np.asarray(shapely.points(ends[:, 0]))
-        shapes = np.where(np.ptp(ends, axis=1).any(axis=1), lines, points)
-        own, near = shapely.STRtree(shapes).query(shapely.points(ends[tried].mean(axis=1)), "dwithin", _SAME_ROUTE_M)
+        tree = shapely.STRtree(np.asarray(shapely.linestrings(ends)))
+        own, near = tree.query(shapely.points(ends[tried].mean(axis=1)), "dwithin", _SAME_ROUTE_M)
         is_lone[tried[own[paths[tried[own]] != paths[near]]]] = False
         return cls([cables[number] for number in compress(paths.tolist(), is_lone)], ends[is_lone])
