@@ -77,6 +77,12 @@ def test_a_measured_facing_is_not_doubted_for_want_of_a_level_edge(tmp_path, typ
     assert ("no-level-edge" in [finding.code for finding in layout.findings]) == warned
 
 
+@pytest.mark.parametrize(("top", "warned"), [(6.5, False), (20, True)])
+def test_an_upright_face_far_above_the_roofs_is_warned_of(tmp_path, top, warned):
+    site = read(town(tmp_path, church=[slope(0, 10), [[0, 4, 0], [3, 4, 0], [1, 4, top]]]))
+    assert ("upright-faces-unread" in [finding.code for finding in site.origin.findings]) == warned
+
+
 def street(folder, roof='file = "town.json"\nfeature = ["low"]', neighbour='file = "town.json"'):
     """A house on ground at 100 m. To its south is one on ground at 104 m, whose gable rises from 110 to 113 m."""
 

@@ -37,6 +37,13 @@ INSTALLATIONS = Finding(
     "its building installations, such as dormers and chimneys, are not read.",
     "Add those on the roof as obstacles.",
 )
+_LOWEST_SPIRE_M = 1.0
+_SPIRE = Finding(
+    "upright-faces-unread",
+    "warning",
+    f"upright faces, as of a spire or a fire wall, rise over {_LOWEST_SPIRE_M:g} m above its roofs, and cast no shade.",
+    "Add them as obstacles or neighbours.",
+)
 
 
 def building_feature(faces: list[Face], *, in_degrees: bool = False, **fields: Any) -> Feature:
@@ -51,7 +58,15 @@ def building_feature(faces: list[Face], *, in_degrees: bool = False, **fields: A
     roofs = tuple(tuple(ring / scale for ring in part) for part in _roofs(list(compress(faces, is_lying)), ground))
     has_walls = not is_lying.all() or any(kind == "GroundSurface" for _, kind in faces)
     feature = Feature(roofs, ground=ground if has_walls else None, is_modelled=True, **fields)
-    return feature if roofs else replace(feature, error="it has no roof surface")
+    if not roofs:
+        return replace(feature, error="it has no roof surface")
+    if _top(shells) - _top([part[0] for part in roofs]) > _LOWEST_SPIRE_M:
+        return replace(feature, remarks=(*feature.remarks, _SPIRE))
+    return feature
+
+
+def _top(rings: list[Floats]) -> float:
+    return float(np.concatenate(rings)[:, 2].max())
 
 
 def _roofs(lying: list[Face], ground: float) -> list[Part]:
