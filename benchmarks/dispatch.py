@@ -26,6 +26,7 @@ from roofplan.energy.dispatch.simulate import load_of
 from roofplan.energy.dispatch.years import PlantSizes, SearchYears, run_years
 from roofplan.energy.pv.production import produce
 from roofplan.plan import required_system
+from roofplan.site.hours import sun_path
 from roofplan.steps.weather import SiteWeather
 from roofplan.studies.optimise.ranking import Ranking, rank_designs
 
@@ -73,7 +74,11 @@ def peer(year: Series, sizes: PlantSizes, stored: np.ndarray, index: int) -> mic
 
 
 def timed_search() -> tuple[Ranking, float]:
-    """From the site file alone: its weather is made anew."""
+    """From the site file alone. Of an earlier search only the sun's path is kept, as the peer is handed its sun too."""
+    modules = [module for name, module in sys.modules.items() if name.startswith("roofplan.")]
+    for kept in (each for module in modules for each in vars(module).values()):
+        if hasattr(kept, "cache_clear") and kept is not sun_path:
+            kept.cache_clear()
     site = load_site(SITE, {"simulation.years": 1})
     gc.collect()  # else a round over every loaded library falls on some searches, and not on others
     return timed(lambda: rank_designs(site, SiteWeather(site).year))
