@@ -4,7 +4,6 @@ from collections.abc import Collection
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import cached_property, partial
-from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -71,7 +70,7 @@ def _write_all(job: "_Job", kinds: list[str], progress: Progress) -> None:
             if share is pictures:
                 _ = job.plan.module_light  # worked out on first use, and the rest use it too
             elif has_many_sheets:
-                job.prepare_sheets(share, progress)
+                job.drawn_sheets(progress)  # only this process can share them with a second core
             beside.enter_context(meanwhile(partial(job.write, share), progress))
         job.write(own, progress)
 
@@ -95,12 +94,6 @@ class _Job:
 
         self.sheets = self.sheets or sheets_of(self.geometry, progress)
         return self.sheets
-
-    def prepare_sheets(self, kinds: list[str], progress: Progress) -> None:
-        """What can be done before a copy writes them. Only this process can share the drawing with a second core."""
-        self.drawn_sheets(progress)
-        for library in libraries_for(kinds):
-            import_module(library)
 
     def write(self, kinds: list[str], progress: Progress) -> None:
         for done, kind in enumerate(kinds):
