@@ -57,20 +57,16 @@ def _write_all(job: "_Job", kinds: list[str], progress: Progress) -> None:
     on_sheets = [kind for kind in kinds if kind in _ON_SHEETS and job.plan.layout]
     pictures = [kind for kind in kinds if kind == "png" and job.plan.layout]
     rest = [kind for kind in kinds if kind not in (*_ON_SHEETS, "png")]
-    are_sheets_longest = bool(on_sheets) and "html" not in rest
-    has_many_sheets = are_sheets_longest and len(job.geometry.layout.roofs) > _MANY_PLANES
-    if are_sheets_longest and not has_many_sheets:  # they should have a core to themselves
+    if on_sheets and "html" not in rest:  # the sheets then take longest by far, and should have a core to themselves
         pictures, rest = [], [*rest, *pictures]
-    # Many sheets are drawn before their copy starts, and the picture fills the other core's pauses meanwhile.
-    shares = (pictures, on_sheets, rest) if has_many_sheets else (on_sheets, pictures, rest)
-    *others, own = [share for share in shares if share] or [[]]
+        if job.plan.layout and len(job.plan.layout.roofs) > _MANY_PLANES:
+            job.drawn_sheets(progress)  # only this process can share them with a second core
+    *others, own = [share for share in (on_sheets, pictures, rest) if share] or [[]]
     with ExitStack() as beside:
         for share in others:
             job.geometry.prepare()
             if share is pictures:
                 _ = job.plan.module_light  # worked out on first use, and the rest use it too
-            elif has_many_sheets:
-                job.drawn_sheets(progress)  # only this process can share them with a second core
             beside.enter_context(meanwhile(partial(job.write, share), progress))
         job.write(own, progress)
 
