@@ -29,10 +29,10 @@ class PlaneBound:
 
     @cached_property
     def _in_any(self) -> int:
-        filling = self.filling
-        most = (most_mixed_slots if self.may_mix else most_slots)(filling.usable, filling.slot)
+        usable, slot, placed = self.filling.usable, self.filling.slot, self.filling.runs.total
+        most = most_mixed_slots(usable, slot) if self.may_mix else most_slots(usable, slot, placed=placed)
         # The packer lets a keep-out that is thinner than the gap stand for it, which the bound does not.
-        return max(most, filling.runs.total)
+        return max(most, placed)
 
     @cached_property
     def _in_rows(self) -> int | None:

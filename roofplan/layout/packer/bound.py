@@ -20,17 +20,19 @@ _MARGIN_M = 10 * SLACK  # every rounding goes towards a higher bound
 _LONGEST_LINE = 40  # in slots; on a longer line the two sides' sums leave next to nothing over
 
 
-def most_slots(region: BaseGeometry, slot: Slot) -> int:
+def most_slots(region: BaseGeometry, slot: Slot, *, placed: int = 0) -> int:
     """The most slots, all turned as `slot` is and in runs of `min_run`, that any arrangement can hold.
 
-    It is exact on a rectangle, and on any plane that only narrows from a straight eave.
+    It is exact on a rectangle, and on any plane that only narrows from a straight eave. `placed` is a count that has
+    been reached, and so needs no tightening.
     """
+    by_rows = [(part, _most_by_strips(part, slot)) for part in _roomy_parts(region, slot)]
+    if sum(most for _, most in by_rows) == placed:
+        return placed
     sideways = Slot(width=slot.depth, depth=slot.width, gap=slot.pitch - slot.depth, pitch=slot.step)
-    total = 0
-    for part in _roomy_parts(region, slot):
-        if by_rows := _most_by_strips(part, slot):
-            total += min(by_rows, _most_by_strips(shapely.transform(part, np.fliplr), sideways))
-    return total
+    return sum(
+        min(most, _most_by_strips(shapely.transform(part, np.fliplr), sideways)) for part, most in by_rows if most
+    )
 
 
 def most_mixed_slots(region: BaseGeometry, slot: Slot) -> int:
