@@ -219,7 +219,7 @@ class Surroundings:
         if not is_typed:
             remedy = "Give a height in the site file, or as a property, or pass --set roof.obstacle_height=METRES."
             if isinstance(shape, Neighbour):
-                remedy = "Give it a height property, or a [[neighbour]] entry."
+                remedy = "Give it a height property, or a [[neighbour]] entry with a height."
             flat = Finding(
                 "height-assumed", "warning", "no height is known, so assumed flat, casting no shade.", remedy
             )
