@@ -17,7 +17,13 @@ from roofplan.readers.outlines.planes import FilePlane, read_planes
 from roofplan.readers.outlines.reference import check_units, find_reference
 from roofplan.readers.outlines.repair import corners
 from roofplan.readers.outlines.site_frame import check_sizes, find_drawing_frame, find_geo_frame, find_location
-from roofplan.readers.outlines.surroundings import AnyShape, Surroundings, footprint, hand_out
+from roofplan.readers.outlines.surroundings import (
+    AnyShape,
+    Surroundings,
+    footprint,
+    hand_out,
+    warn_of_buildings_left_out,
+)
 from roofplan.readers.outlines.whereabouts import say_where
 from roofplan.readers.typed_roofs import check_typed, in_sketch_frame, warn_of_two_frames
 from roofplan.site.findings import Finding
@@ -75,6 +81,8 @@ def resolve_roofs(
     datum = _set_heights(groups, notes)
     for group in groups:
         _warn_of_courtyards(group, notes)
+    for source in () if site.neighbour else sources:
+        warn_of_buildings_left_out(source, notes)
     update = _with_surroundings(site, groups, geo, datum, library, notes)
     if not any(source.reference.crs for source in sources):
         geo = geo if site.location and site.location.georeferenced else None

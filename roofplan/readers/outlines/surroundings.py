@@ -258,3 +258,12 @@ def hand_out(shapes: Sequence[AnyShape], roofs: Sequence[Polygon], levels: Seque
 
 def footprint(shape: Shape) -> Polygon:
     return Polygon(shape.outline) if shape.outline else shapely.Point(shape.centre or ()).buffer(shape.radius or 0)
+
+
+def warn_of_buildings_left_out(source: Selection, notes: ReadingNotes) -> None:
+    """For a site with no neighbours, whose roofs may be only some of a city model's."""
+    file = source.file
+    if file.format in CITY_MODELS and sum(file.census.layers.values()) > len(source.features):
+        message = f"{file.path.name}: the model's other buildings cast no shade here."
+        remedy = f'To count them, add a [[neighbour]] with file = "{file.path.name}" to a site file or a template.'
+        notes.add("buildings-left-out", "warning", message, remedy)

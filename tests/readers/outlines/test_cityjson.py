@@ -108,6 +108,15 @@ def test_a_models_other_buildings_are_neighbours_with_their_own_planes(tmp_path)
     assert [solid.outline.area for solid in SiteIndex(layout, [], []).named] == [80]  # labelled once
 
 
+def test_buildings_that_are_neither_roofs_nor_neighbours_are_warned_of(tmp_path):
+    def is_warned(site):
+        return "buildings-left-out" in [finding.code for finding in site.origin.findings]
+
+    assert not is_warned(street(tmp_path))
+    assert not is_warned(read(tmp_path / "town.json"))
+    assert is_warned(load_site(tmp_path / "town.json", {"roof.feature": ["low"], "location.latitude": 48}))
+
+
 def test_beside_a_typed_roof_a_modelled_neighbour_stands_on_its_own_ground(tmp_path):
     site = street(tmp_path, roof="outline = [[20, 0], [30, 0], [30, 8], [20, 8]]")
     assert [height for _, height, _, _ in tops(site)] == [6, 9, 9]
