@@ -6,7 +6,7 @@ import shapely
 from pytest import approx
 from shapely import affinity
 
-from roofplan.layout.packer import positions, rows
+from roofplan.layout.packer import bound, few_bands, grid, positions, rows
 from roofplan.layout.packer.slots import Slot
 from roofplan.layout.shapes import areal
 from roofplan.solar.spacing import design_sun, sideways_reach
@@ -34,12 +34,14 @@ def test_plain_python_packs_as_geos_and_numpy_do(monkeypatch):
     slots = [Slot(2, 1, 0, 2), Slot(1.722, 1.1, 0.02, 1.9, 2, side_reach=1), Slot(1, 1.5, 0, 1.5, 2, 4, 0.4)]
     jobs = [(random_region(random), slots[number % 3]) for number in range(240)]
     plain = [rows.pack_rows(*job) for job in jobs]
-    monkeypatch.setattr(rows, "MOST_CORNERS", -1)
+    counts = [(grid.pack_grid(*job).total, bound.most_slots(*job)) for job in jobs[:90]]
+    monkeypatch.setattr(few_bands, "_MOST_CORNERS", -1)
     monkeypatch.setattr(positions, "_MOST_PHASES_IN_A_LIST", 0)
     for job, runs in zip(jobs, plain, strict=True):
         expected = rows.pack_rows(*job)
         assert runs.count.tolist() == expected.count.tolist()
         assert np.append(runs.x, runs.y) == approx(np.append(expected.x, expected.y), abs=1e-6)
+    assert counts == [(grid.pack_grid(*job).total, bound.most_slots(*job)) for job in jobs[:90]]
 
 
 @pytest.mark.parametrize("hours", [(9, 15), (10, 12.5), (12, 12), (13, 16), (7.5, 14), (5, 19)])

@@ -9,7 +9,8 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from roofplan.layout.packer.bands import Bands, front_positions
+from roofplan.layout.packer.bands import Bands
+from roofplan.layout.packer.few_bands import bands_of_fronts
 from roofplan.layout.packer.slots import SLACK, Slot, spread
 from roofplan.layout.shapes import areal, polygons
 from roofplan.site.frame import Floats
@@ -63,7 +64,7 @@ def _most_by_strips(part: BaseGeometry, slot: Slot) -> int:
     So a strip holds no more than fit along the stretches of x that it has free at any y. Every way of cutting the
     part into strips gives a bound, and the least of those tried is taken.
     """
-    fronts = Bands.of(front_positions(part, slot.depth))
+    fronts = bands_of_fronts(part, slot.depth)
     bands = fronts.at_least(slot.min_run * slot.step - slot.gap - _MARGIN_M)
     if not len(bands.y):
         return 0
@@ -95,7 +96,7 @@ def _coverable(part: BaseGeometry, kind: Slot) -> BaseGeometry:
     """The area that the cells of a run can cover, whether it lies along x or along y."""
     corners = []
     for across, up in {(kind.min_run, 1), (1, kind.min_run)}:
-        fronts = Bands.of(front_positions(part, up * kind.pitch - kind.gap))
+        fronts = bands_of_fronts(part, up * kind.pitch - kind.gap)
         bands = fronts.at_least(across * kind.step - kind.gap - _MARGIN_M)
         x = np.tile(np.hstack([bands.left - _MARGIN_M, bands.right + kind.gap + _MARGIN_M]), 2)
         y = np.hstack([np.tile(bands.y - _MARGIN_M, 2), np.tile(bands.y + up * kind.pitch + _MARGIN_M, 2)])

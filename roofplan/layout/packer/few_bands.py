@@ -6,14 +6,15 @@ from collections import defaultdict
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 
+import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from roofplan.layout.packer.bands import Span, Steps
+from roofplan.layout.packer.bands import Bands, Span, Steps, front_positions
 from roofplan.layout.packer.slots import SLACK, Slot
 from roofplan.layout.shapes import edges_of
 
-MOST_CORNERS = 40
+_MOST_CORNERS = 40
 """Past this many, `Bands` is the quicker."""
 
 Edge = tuple[float, float, float, float]
@@ -64,6 +65,19 @@ class FewBands:
             changes[high] -= held
         levels = sorted([y for y, change in changes.items() if change])
         return Steps([-math.inf, *levels], [0, *accumulate(map(changes.__getitem__, levels))])
+
+
+def has_few_corners(shape: BaseGeometry) -> bool:
+    return bool(shapely.count_coordinates(shape) <= _MOST_CORNERS)
+
+
+def bands_of_fronts(region: BaseGeometry, depth: float) -> Bands:
+    """Those of `front_positions(region, depth)` as arrays, by the quicker way."""
+    if not has_few_corners(region):
+        return Bands.of(front_positions(region, depth))
+    trapezoids = FewBands.of_fronts_in(region, depth).trapezoids
+    table = np.array([(low, high, *left[1:3], *right[1:3]) for low, high, left, right in trapezoids]).reshape(-1, 6)
+    return Bands(y=table[:, :2], left=table[:, 2:4], right=table[:, 4:])
 
 
 def _edges(shape: BaseGeometry) -> list[Edge]:

@@ -7,8 +7,9 @@ import numpy as np
 from shapely.geometry.base import BaseGeometry
 
 from roofplan.layout.modules import Ints
-from roofplan.layout.packer.bands import Bands, front_positions
+from roofplan.layout.packer.bands import Bands
 from roofplan.layout.packer.columns import best_phases
+from roofplan.layout.packer.few_bands import bands_of_fronts
 from roofplan.layout.packer.slots import NUDGE, SLACK, Runs, Slot
 from roofplan.site.frame import Floats
 
@@ -23,19 +24,18 @@ def pack_grid(region: BaseGeometry, slot: Slot, *, pin: float | None = None, div
 
     Columns start afresh at each x in `dividers`. `pin` is the y of one row.
     """
-    fronts = front_positions(region, slot.depth)
-    if fronts.is_empty:
+    bands = bands_of_fronts(region, slot.depth)
+    if not len(bands.y):
         return Runs.joined([])
-    grids = _Grids(
-        bands=Bands.of(fronts), slot=slot, dividers=np.array(dividers), front=region.bounds[1], back=region.bounds[3]
-    )
+    _, front, _, back = region.bounds
+    grids = _Grids(bands=bands, slot=slot, dividers=np.array(dividers), front=front, back=back)
     phase = grids.best_phase() if pin is None else (pin - grids.front) % slot.pitch
     return Runs.joined([grids.runs(phase)])
 
 
 def most_on_grid(region: BaseGeometry, slot: Slot) -> int | None:
     """The most slots that any one grid holds. None unless the corners are square and few, when `pack_grid` is exact."""
-    bands = Bands.of(front_positions(region, slot.depth))
+    bands = bands_of_fronts(region, slot.depth)
     is_square = all((abs(side[:, 1] - side[:, 0]) < SLACK).all() for side in (bands.left, bands.right))
     phases = np.unique(((bands.y[:, 0] + NUDGE - region.bounds[1]) % slot.pitch).round(9))
     return pack_grid(region, slot).total if is_square and len(phases) <= _MOST_RISES else None

@@ -11,7 +11,7 @@ from shapely.geometry.base import BaseGeometry
 
 from roofplan.layout.packer.bands import Bands, front_positions
 from roofplan.layout.packer.columns import CountedSpan, fill_spans, with_counts
-from roofplan.layout.packer.few_bands import MOST_CORNERS, FewBands
+from roofplan.layout.packer.few_bands import FewBands, bands_of_fronts, has_few_corners
 from roofplan.layout.packer.positions import best_rows, is_searched_whole
 from roofplan.layout.packer.slots import SLACK, Runs, Slot
 from roofplan.layout.shapes import clusters, polygons
@@ -23,7 +23,7 @@ _MOST_NESTING = 2
 
 def pack_rows(region: BaseGeometry, slot: Slot, pins: Floats | None = None) -> Runs:
     """The most slots that rows at least a pitch apart can hold. `pins` are rows that must be among them."""
-    fronts = None if _has_few_corners(region) else front_positions(region, slot.depth)
+    fronts = None if has_few_corners(region) else front_positions(region, slot.depth)
     bands = FewBands.of_fronts_in(region, slot.depth) if fronts is None else _bands_of(fronts)
     spans = _shared_rows(bands, slot, pins)
     if (pins is None or not len(pins)) and _divided_stretches(spans, slot):
@@ -33,16 +33,12 @@ def pack_rows(region: BaseGeometry, slot: Slot, pins: Floats | None = None) -> R
 
 def most_in_rows(region: BaseGeometry, slot: Slot) -> int | None:
     """The most slots that any rows right across the region hold. None if it is too intricate to be sure."""
-    steps = Bands.of(front_positions(region, slot.depth)).steps(slot)
+    steps = bands_of_fronts(region, slot.depth).steps(slot)
     return sum(map(steps.at, best_rows(steps, slot))) if is_searched_whole(steps) else None
 
 
-def _has_few_corners(shape: BaseGeometry) -> bool:
-    return bool(shapely.count_coordinates(shape) <= MOST_CORNERS)
-
-
 def _bands_of(fronts: BaseGeometry) -> Bands | FewBands:
-    return FewBands.of(fronts) if _has_few_corners(fronts) else Bands.of(fronts)
+    return FewBands.of(fronts) if has_few_corners(fronts) else Bands.of(fronts)
 
 
 def _shared_rows(bands: Bands | FewBands, slot: Slot, pins: Floats | None = None) -> list[CountedSpan]:
