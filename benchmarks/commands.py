@@ -8,7 +8,6 @@ import subprocess
 import sys
 import tarfile
 import tempfile
-import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -17,7 +16,6 @@ from unittest.mock import patch
 from made_sites import ROOT, Seconds, hall, street, timed, written
 
 RELEASED = "2aaf2b7"
-LEAST_TURN_SECONDS = 1.5  # a short job is repeated within its turn, since one hiccup can double its time
 
 
 class Job(NamedTuple):
@@ -108,12 +106,10 @@ def main() -> bool:
         for source in {job.source for job in times}:
             timed("-m", "compileall", "-q", "roofplan", source=source)
         outputs = {}
-        for _ in range(options.repeats):
+        for turn in range(options.repeats):
             for number, job in enumerate(times):
-                turn_ends = time.monotonic() + LEAST_TURN_SECONDS
-                while time.monotonic() < turn_ends:
-                    outputs[job] = folder / f"{number}-{len(times[job])}"
-                    times[job].append(run(job, outputs[job]))
+                outputs[job] = folder / f"{turn}-{number}"
+                times[job].append(run(job, outputs[job]))
         best = {job: Seconds(*map(min, zip(*each, strict=True))) for job, each in times.items()}
         print(f"{'':31}{'seconds':>8}{'ratio':>8}{'target':>8}  against")
         is_met = []
